@@ -103,6 +103,11 @@ class Part(ABC):
         `positions` is (element, unknown, unknown). Entries that the matrix does not hold point to a spare last value.
         """
 
+    def add_braced_stiffness(self, bracing: Array, everywhere: float, values: Array, positions: Array) -> None:
+        """Add that of the last update, with `bracing` (element, point) and `everywhere` shares of the elastic one."""
+        shares = (bracing + everywhere)[..., None, None]
+        self.add_stiffness(self.tangent + shares * self.elastic_tangent(), values, positions)
+
     @abstractmethod
     def body_forces(self, acceleration: Array) -> Array:
         """Forces (element, unknown) of the weight, for an acceleration (x, y, z) in units of gravity."""

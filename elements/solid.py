@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
@@ -22,6 +23,16 @@ from materials.units import Units
 BAND_AREAS = {"q4": 1.0, "t3": 2.0, "q8": 0.25, "t6": 0.5}
 
 
+class _Roster(NamedTuple):
+    """Which law each point follows, kept for as long as the three arrays that it comes from."""
+
+    active: Array
+    material: Array
+    spared: Array
+    rows: Array  # of the packed laws, for each point
+    used: list[int]  # the materials that some active cell has
+
+
 class Solid(Part):
     def __init__(
         self, shape: str, nodes: Array, xy: Array, kinematics: Kinematics, materials: Sequence[Material], units: Units
@@ -33,6 +44,7 @@ class Solid(Part):
         self.first_moduli = np.array([material.moduli(units) for material in materials])
         self.materials, self.units = materials, units
         self.spared = np.zeros(len(nodes), dtype=bool)  # cells that keep their strength when it is reduced
+        self._roster = _Roster(np.empty(0), np.empty(0), np.empty(0), np.empty(0), [])
         self.reduce(Strengths())
         points, size = self.geometry.volumes.shape, kinematics.stresses
         areas = (self.geometry.volumes / kinematics.thickness(self.geometry.positions)).sum(axis=1, keepdims=True)
@@ -53,14 +65,23 @@ class Solid(Part):
         }
         self.moduli = self.committed["moduli"]  # those of the increment being solved
         self._elastic = np.empty(0), np.empty(0)  # moduli, and their tangent
+        self._elastic_stiffness = np.empty(0), np.empty(0), np.empty(0)  # that tangent, positions, and values
 
     def reduce(self, strengths: Strengths) -> None:
         reductions = [strengths.ground, *[replace(strengths.ground, factor=1.0)] * bool(self.spared.any())]
         self.laws = [material.law(self.units, reduction) for reduction in reductions for material in self.materials]
         self._packed = Laws.pack(self.laws, self.kinematics.plane_stress)
 
+    def _current_roster(self) -> _Roster:
+        active, material, roster = self.active, self.committed["material"], self._roster
+        if roster.active is not active or roster.material is not material or roster.spared is not self.spared:
+            rows = np.where(active, material + len(self.materials) * self.spared, -1)
+            used = np.flatnonzero(np.bincount(material[active])).tolist()
+            self._roster = _Roster(active, material, self.spared, np.repeat(rows, self.tangent.shape[1]), used)
+        return self._roster
+
     def laws_in_use(self) -> list[Law]:
-        return [self.laws[int(i)] for i in np.flatnonzero(np.bincount(self.committed["material"][self.active]))]
+        return [self.laws[index] for index in self._current_roster().used]
 
     @property
     def symmetric(self) -> bool:
@@ -100,8 +121,7 @@ class Solid(Part):
         return kernels.Cells(self.dofs, self.geometry.gradients, self.geometry.volumes, self.active, averaged)
 
     def _points(self, state: State) -> Points:
-        rows = np.where(self.active, state["material"] + len(self.materials) * self.spared, -1)
-        material = np.repeat(rows, self.geometry.volumes.shape[1])
+        material = self._current_roster().rows
         return Points(material, self.site, _flat(state["moduli"]), _flat(state["stress"]), _flat(state["state"]))
 
     def _integrate(self, stress: Array, averaged: int) -> Array:
@@ -155,9 +175,24 @@ class Solid(Part):
             self._elastic = self.moduli, tangent
         return self._elastic[1]
 
+    def _assemble(self, chosen: Array, tangents: kernels.Tangents, values: Array, positions: Array) -> None:
+        scratch = np.zeros((2, self.dofs.shape[1], *self.tangent.shape[1:3]))
+        kernels.add_stiffness(self._cells(self.averaged)._replace(active=chosen), tangents, scratch, values, positions)
+
     def add_stiffness(self, tangent: Array, values: Array, positions: Array) -> None:
-        scratch = np.zeros((2, self.dofs.shape[1], *tangent.shape[1:3]))
-        kernels.add_stiffness(self._cells(self.averaged), tangent, scratch, values, positions)
+        self._assemble(self.active, kernels.Tangents(tangent, tangent, np.zeros(tangent.shape[:2])), values, positions)
+
+    def add_braced_stiffness(self, bracing: Array, everywhere: float, values: Array, positions: Array) -> None:
+        """Most cells are elastic, so the elastic stiffness is kept, and only the others' difference is assembled."""
+        elastic, (kept_tangent, kept_positions, kept) = self.elastic_tangent(), self._elastic_stiffness
+        if kept_tangent is not elastic or kept_positions is not positions:
+            kept = np.zeros(len(values))
+            self.add_stiffness(elastic, kept, positions)
+            self._elastic_stiffness = elastic, positions, kept
+        values += (1 + everywhere) * kept
+        changed = np.zeros(len(bracing), dtype=bool)
+        changed[np.flatnonzero(np.logical_or(self.trial["status"], bracing)) // bracing.shape[1]] = True
+        self._assemble(changed & self.active, kernels.Tangents(self.tangent, elastic, bracing - 1), values, positions)
 
     def cracks(self) -> Array:
         """The width and the normal's x and y of the widest open crack at each point."""

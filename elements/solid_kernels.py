@@ -18,6 +18,7 @@ from materials.jit import kernel
 from materials.tensors import XX, XY, XZ, YY, YZ, ZZ
 
 ONE = np.uint64(1)  # an unsigned index spares the test for counting from the end
+Four = tuple[float, float, float, float]
 
 
 class Cells(NamedTuple):
@@ -26,6 +27,14 @@ class Cells(NamedTuple):
     volumes: Array  # (cell, point)
     active: Array
     averaged: int  # how many normal strains share the B-bar correction; 0 for none
+
+
+class Tangents(NamedTuple):
+    """D = first + share * second, at each (cell, point)."""
+
+    first: Array
+    second: Array
+    share: Array
 
 
 @kernel
@@ -120,30 +129,89 @@ def _fill_operator(cells: Cells, cell: int, operator: Array) -> None:
 
 
 @kernel
-def _dot(left: Array, i: int, p: int, right: Array, j: int, q: int) -> float:
-    total = left[i, p, 0] * right[j, q, 0] + left[i, p, 1] * right[j, q, 1]
-    total += left[i, p, 2] * right[j, q, 2] + left[i, p, 3] * right[j, q, 3]
-    return total + (left[i, p, 4] * right[j, q, 4] + left[i, p, 5] * right[j, q, 5] if left.shape[2] == 6 else 0.0)
+def _in_plane(values: Array, i: int, j: int) -> Four:
+    return values[i, j, XX], values[i, j, YY], values[i, j, ZZ], values[i, j, XY]
 
 
 @kernel
-def add_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
-    """Scatter the integral of B' D B into a sparse matrix's values. `scratch` is zeros (2, unknown, point, strain)."""
-    count, points, size, _ = tangent.shape
-    operator, stresses, unknowns, spare = scratch[0], scratch[1], cells.dofs.shape[1], len(values) - 1
-    for cell in range(count):
-        if not cells.active[cell]:
-            continue
-        _fill_operator(cells, cell, operator)
-        moduli = tangent[cell]
-        for j in range(unknowns):
-            for p in range(points):
-                for s in range(size):
-                    stresses[j, p, s] = _dot(moduli, p, s, operator, j, p) * cells.volumes[cell, p]
-        for i in range(unknowns):
+def _dot(a: Four, b: Four) -> float:
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+
+
+@kernel
+def _moduli_row(tangents: Tangents, cell: int, p: int, s: int, volume: float) -> Four:
+    a, b = _in_plane(tangents.first[cell], p, s), _in_plane(tangents.second[cell], p, s)
+    share = tangents.share[cell, p] * volume
+    return (
+        volume * a[0] + share * b[0],
+        volume * a[1] + share * b[1],
+        volume * a[2] + share * b[2],
+        volume * a[3] + share * b[3],
+    )
+
+
+@kernel
+def _add_plane_cell(cells: Cells, cell: int, tangents: Tangents, scratch: Array, values: Array, places: Array) -> None:
+    """With two unknowns a node, each pair of nodes gives a block of four that is summed in registers."""
+    operator, stresses, spare = scratch[0], scratch[1], len(values) - 1
+    unknowns, points, _ = operator.shape
+    for p in range(points):
+        for s in range(4):
+            row = _moduli_row(tangents, cell, p, s, cells.volumes[cell, p])
             for j in range(unknowns):
-                if positions[cell, i, j] != spare:
-                    entry = 0.0
-                    for p in range(points):
-                        entry += _dot(operator, i, p, stresses, j, p)
-                    values[positions[cell, i, j]] += entry
+                stresses[j, p, s] = _dot(row, _in_plane(operator, j, p))
+    for a in range(unknowns // 2):
+        for b in range(unknowns // 2):
+            i, j = 2 * a, 2 * b
+            targets = places[i, j], places[i, j + 1], places[i + 1, j], places[i + 1, j + 1]
+            if min(targets[0], targets[1], targets[2], targets[3]) == spare:
+                continue
+            uu = uv = vu = vv = 0.0
+            for p in range(points):
+                u, v = _in_plane(operator, i, p), _in_plane(operator, i + 1, p)
+                of_u, of_v = _in_plane(stresses, j, p), _in_plane(stresses, j + 1, p)
+                uu, uv, vu, vv = uu + _dot(u, of_u), uv + _dot(u, of_v), vu + _dot(v, of_u), vv + _dot(v, of_v)
+            values[targets[0]] += uu
+            values[targets[1]] += uv
+            values[targets[2]] += vu
+            values[targets[3]] += vv
+
+
+@kernel
+def _add_warping_cell(
+    cells: Cells, cell: int, tangents: Tangents, scratch: Array, values: Array, places: Array
+) -> None:
+    """With three unknowns a node, and six strains."""
+    operator, stresses, spare = scratch[0], scratch[1], len(values) - 1
+    first, second, share = tangents
+    unknowns, points, _ = operator.shape
+    for p in range(points):
+        volume = cells.volumes[cell, p]
+        for s in range(6):
+            row = _moduli_row(tangents, cell, p, s, volume)
+            yz = volume * (first[cell, p, s, YZ] + share[cell, p] * second[cell, p, s, YZ])
+            xz = volume * (first[cell, p, s, XZ] + share[cell, p] * second[cell, p, s, XZ])
+            for j in range(unknowns):
+                stresses[j, p, s] = (
+                    _dot(row, _in_plane(operator, j, p)) + yz * operator[j, p, YZ] + xz * operator[j, p, XZ]
+                )
+    for i in range(unknowns):
+        for j in range(unknowns):
+            if places[i, j] != spare:
+                entry = 0.0
+                for p in range(points):
+                    entry += _dot(_in_plane(operator, i, p), _in_plane(stresses, j, p))
+                    entry += operator[i, p, YZ] * stresses[j, p, YZ] + operator[i, p, XZ] * stresses[j, p, XZ]
+                values[places[i, j]] += entry
+
+
+@kernel
+def add_stiffness(cells: Cells, tangents: Tangents, scratch: Array, values: Array, positions: Array) -> None:
+    """Scatter the integral of B' D B into a sparse matrix's values. `scratch` is zeros (2, unknown, point, strain)."""
+    for cell in range(len(cells.active)):
+        if cells.active[cell]:
+            _fill_operator(cells, cell, scratch[0])
+            if scratch.shape[3] == 4:
+                _add_plane_cell(cells, cell, tangents, scratch, values, positions[cell])
+            else:
+                _add_warping_cell(cells, cell, tangents, scratch, values, positions[cell])

@@ -12,8 +12,8 @@ from materials.tensors import XX, XY, XZ, YY, YZ, ZZ, Triple
 # A kernel's scratch array has these rows, each of six columns.
 AXES = 0  # three rows: the unit vector of each principal stress, largest first
 MATRIX = 3  # three rows: the stress as a matrix, then d(principal stress) / d(principal trial stress)
-DYADS = 6  # six rows: n1 n1, n2 n2, n3 n3, n1 n2, n2 n3, n1 n3, each symmetrised, as stress vectors
-WORK_ROWS = 12
+WORK_ROWS = 11  # the last five are the material's own
+Six = tuple[float, float, float, float, float, float]
 FIRST, SECOND = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)  # the two indices of each component
 
 
@@ -37,12 +37,29 @@ def _rotate(work: Array, i: int, j: int) -> None:
 
 
 @kernel
+def _decompose_plane(stress: Array, work: Array) -> Triple:
+    """Mohr's circle, with z as one axis."""
+    centre, half, zz = (stress[XX] + stress[YY]) / 2, (stress[XX] - stress[YY]) / 2, stress[ZZ]
+    radius = math.sqrt(half**2 + stress[XY] ** 2)
+    x, y = (half + radius + 1e-150, stress[XY]) if half >= 0 else (stress[XY], radius - half + 1e-150)
+    scale = 1 / math.sqrt(x * x + y * y)
+    x, y, major, minor = x * scale, y * scale, centre + radius, centre - radius
+    z = 0 if zz > major else 1 if zz > minor else 2
+    first, second = AXES + (z == 0), AXES + 2 - (z == 2)
+    work[first, 0], work[first, 1], work[first, 2] = x, y, 0.0
+    work[second, 0], work[second, 1], work[second, 2] = -y, x, 0.0
+    work[AXES + z, 0], work[AXES + z, 1], work[AXES + z, 2] = 0.0, 0.0, 1.0
+    return max(major, zz), min(max(zz, minor), major), min(minor, zz)
+
+
+@kernel
 def decompose(stress: Array, work: Array) -> Triple:
     """Principal stresses, largest first. Their axes are left in `work`."""
+    if len(stress) == 4:
+        return _decompose_plane(stress, work)
     size = 0.0
     for m in range(6):
-        value = stress[m] if m < len(stress) else 0.0
-        i, j = FIRST[m], SECOND[m]
+        value, i, j = stress[m], FIRST[m], SECOND[m]
         work[MATRIX + i, j] = work[MATRIX + j, i] = value
         work[AXES + i, j] = work[AXES + j, i] = 1.0 if m < 3 else 0.0
         size += abs(value)
@@ -63,32 +80,58 @@ def decompose(stress: Array, work: Array) -> Triple:
 
 
 @kernel
+def _dyad(work: Array, i: int, j: int) -> Six:
+    """The symmetric part of n_i n_j, as a stress vector."""
+    x, y, z = work[AXES + i, 0], work[AXES + i, 1], work[AXES + i, 2]
+    u, v, w = work[AXES + j, 0], work[AXES + j, 1], work[AXES + j, 2]
+    return x * u, y * v, z * w, (x * v + y * u) / 2, (y * w + z * v) / 2, (x * w + z * u) / 2
+
+
+@kernel
+def _moduli(work: Array, i: int, bulk: float, shear: float) -> Triple:
+    """d(principal stress i) / d(principal strain)."""
+    a, b, c = work[MATRIX + i, 0], work[MATRIX + i, 1], work[MATRIX + i, 2]
+    volumetric = (bulk - 2 * shear / 3) * (a + b + c)
+    return volumetric + 2 * shear * a, volumetric + 2 * shear * b, volumetric + 2 * shear * c
+
+
+@kernel
+def _sum(weights: Triple, dyads: tuple[Six, Six, Six], m: int) -> float:
+    return weights[0] * dyads[0][m] + weights[1] * dyads[1][m] + weights[2] * dyads[2][m]
+
+
+@kernel
+def _turning(trial: Triple, result: Triple, work: Array, i: int, j: int) -> float:
+    """The share of the shear stiffness between two axes that is left: it shrinks as the gap between their stresses."""
+    gap = trial[i] - trial[j]
+    if gap > 1e-9 * (abs(trial[0]) + abs(trial[2])):
+        return (result[i] - result[j]) / gap
+    return work[MATRIX + i, i] - work[MATRIX + i, j]
+
+
+@kernel
+def _recompose(
+    size: int, trial: Triple, result: Triple, moduli: tuple[float, float], work: Array, stress: Array, tangent: Array
+) -> None:
+    bulk, shear = moduli
+    normal = _dyad(work, 0, 0), _dyad(work, 1, 1), _dyad(work, 2, 2)
+    mixed = _dyad(work, 0, 1), _dyad(work, 1, 2), _dyad(work, 0, 2)
+    rows = _moduli(work, 0, bulk, shear), _moduli(work, 1, bulk, shear), _moduli(work, 2, bulk, shear)
+    left = _turning(trial, result, work, 0, 1), _turning(trial, result, work, 1, 2), _turning(trial, result, work, 0, 2)
+    for n in range(size):
+        stress[n] = _sum(result, normal, n)
+        stretching = _sum(rows[0], normal, n), _sum(rows[1], normal, n), _sum(rows[2], normal, n)
+        turning = left[0] * mixed[0][n], left[1] * mixed[1][n], left[2] * mixed[2][n]
+        for m in range(size):
+            tangent[m, n] = _sum(stretching, normal, m) + 4 * shear * _sum(turning, mixed, m)
+
+
+@kernel
 def recompose(
     trial: Triple, result: Triple, bulk: float, shear: float, work: Array, stress: Array, tangent: Array
 ) -> None:
     """The stress and the consistent tangent of a coaxial return, whose derivative is in `work`."""
-    size = len(stress)
-    for d in range(6):
-        a, b = AXES + FIRST[d], AXES + SECOND[d]
-        for m in range(size):
-            work[DYADS + d, m] = (work[a, FIRST[m]] * work[b, SECOND[m]] + work[b, FIRST[m]] * work[a, SECOND[m]]) / 2
-    for m in range(size):
-        stress[m] = result[0] * work[DYADS, m] + result[1] * work[DYADS + 1, m] + result[2] * work[DYADS + 2, m]
-        for n in range(size):
-            tangent[m, n] = 0.0
-    for a in range(3):
-        slopes = work[MATRIX + a, 0], work[MATRIX + a, 1], work[MATRIX + a, 2]
-        volumetric = (bulk - 2 * shear / 3) * (slopes[0] + slopes[1] + slopes[2])
-        # Turning the axes: the shear stiffness between two of them shrinks as the gap between their stresses does.
-        i, j = FIRST[3 + a], SECOND[3 + a]
-        gap = trial[i] - trial[j]
-        if gap > 1e-9 * (abs(trial[0]) + abs(trial[2])):
-            turning = 4 * shear * (result[i] - result[j]) / gap
-        else:
-            turning = 4 * shear * (work[MATRIX + i, i] - work[MATRIX + i, j])
-        for n in range(size):
-            column = 0.0
-            for b in range(3):
-                column += (volumetric + 2 * shear * slopes[b]) * work[DYADS + b, n]
-            for m in range(size):
-                tangent[m, n] += work[DYADS + a, m] * column + turning * work[DYADS + 3 + a, m] * work[DYADS + 3 + a, n]
+    if len(stress) == 4:  # a constant size lets the compiler unroll the loops
+        _recompose(4, trial, result, (bulk, shear), work, stress, tangent)
+    else:
+        _recompose(6, trial, result, (bulk, shear), work, stress, tangent)

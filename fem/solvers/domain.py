@@ -37,6 +37,7 @@ class Domain(Frame):
             Springs(self),
         ]
         self.parts: list[Part] = [*self.solids, *(part for table in self.structures for part in table.parts)]
+        self._spared: Collection[str] = ()
 
     def cells_of(self, regions: Collection[str]) -> Array:
         return np.array([name in regions for name in self.mesh.regions])[self.mesh.cell_region]
@@ -57,11 +58,13 @@ class Domain(Frame):
             table.place(phase.names(table.table), active)
 
     def reduce(self, strengths: Strengths, spared: Collection[str] = ()) -> None:
-        cells = self.cells_of(spared)
-        for solid, span in zip(self.solids, self.mesh.spans, strict=True):
-            solid.spared = cells[span]
-        for table in self.structures:
-            table.spare(cells)
+        """The regions named in `spared` keep their strength."""
+        if spared != self._spared:
+            self._spared, cells = spared, self.cells_of(spared)
+            for solid, span in zip(self.solids, self.mesh.spans, strict=True):
+                solid.spared = cells[span]
+            for table in self.structures:
+                table.spare(cells)
         for part in self.parts:
             part.reduce(strengths)
 

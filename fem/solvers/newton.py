@@ -1,21 +1,15 @@
-"""A Newton step made safe for ground that flows: a braced tangent, and a line search.
-
-A yielding point has next to no stiffness, so a plain Newton step may send it far into unloading, and the whole step
-must then be cut short. Each point is therefore braced with the share of its elastic stiffness that the last step showed
-it to lack. Bracing alters the path of the iteration, never the equilibrium that it ends at.
-"""
+"""A Newton step made safe for ground that flows: a braced tangent, and a line search."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy import ndarray as Array
 
-from elements.part import times
+from fem.solvers.bracing import Forecast
 from fem.solvers.linear import Singular
 from fem.solvers.system import System
 
 LEAST_BRACING, MOST_FOR_ALL = 1e-7, 1e-4
-FADING = 0.1  # of a point's bracing, at each step that does not renew it
 
 
 class Newton:
@@ -28,17 +22,14 @@ class Newton:
     def factorise(self) -> None:
         system = self.system
         if not system.yielding:
-            return system.factorise([part.tangent for part in system.parts], symmetric=True)
+            return system.factorise([part.tangent for part in system.parts])
         while True:
-            flowing = [self.softening * (part.trial["status"] > 0) if part.softening else 0 for part in system.parts]
-            shares = [
-                (own + more + self.everywhere)[..., None, None] for own, more in zip(self.bracing, flowing, strict=True)
-            ]
-            tangents = [
-                part.tangent + share * part.elastic_tangent() for part, share in zip(system.parts, shares, strict=True)
+            bracing = [
+                own + self.softening * (part.trial["status"] > 0) if part.softening else own
+                for part, own in zip(system.parts, self.bracing, strict=True)
             ]
             try:
-                return system.factorise(tangents, system.symmetric)
+                return system.factorise_braced(bracing, self.everywhere)
             except Singular:
                 if self.everywhere > 10:
                     raise
@@ -54,16 +45,13 @@ class Newton:
         as that of the length returned, with its residual.
         """
         system = self.system
-        strains = [part.strains(direction) for part in system.parts] if system.yielding else []
-        expected = [
-            part.trial["stress"] + times(part.tangent, strain)
-            for part, strain in zip(system.parts, strains, strict=False)
-        ]
+        forecasts = [Forecast(part, direction) for part in system.parts] if system.yielding else []
         low, high, at_low, at_high, length = 0.0, 1.0, slope, -np.inf, 1.0
         for attempt in range(8):
             residual = target - system.internal(start + length * direction)
-            if strains and not attempt:
-                self._brace(strains, expected)
+            if forecasts and not attempt:
+                for forecast, shares in zip(forecasts, self.bracing, strict=True):
+                    forecast.revise(shares)
             work = float(residual @ direction)
             if slope <= 0 or abs(work) <= 0.4 * slope or (work > 0 and length == 1) or attempt == 7:
                 break
@@ -76,10 +64,3 @@ class Newton:
         wanted = self.everywhere * (0.25 if length >= 0.9 else 1 if length > 0.4 else 3)
         self.everywhere = max(min(wanted, max(MOST_FOR_ALL, self.everywhere / 2)), LEAST_BRACING)
         return length, residual
-
-    def _brace(self, strains: list[Array], expected: list[Array]) -> None:
-        for index, (part, strain, stress) in enumerate(zip(self.system.parts, strains, expected, strict=True)):
-            surprise = np.einsum("eps,eps->ep", part.trial["stress"] - stress, strain)
-            elastic = np.einsum("eps,eps->ep", times(part.elastic_tangent(), strain), strain)
-            lacking = np.clip(surprise, 0, np.abs(elastic)) / (np.abs(elastic) + 1e-300)
-            self.bracing[index] = np.fmax(lacking, FADING * self.bracing[index])

@@ -63,7 +63,7 @@ class Stepper:
         hyperbolic = any(solid.stress_dependent for solid in system.solids)
         pace = HYPERBOLIC_PACE if hyperbolic else PLASTIC_PACE
         residual = self.start + self.forces - system.internal(rate)
-        if not (hyperbolic or system.yielding or steps) and self._criterion(1.0).met(system, residual):
+        if not (hyperbolic or system.yielding) and steps in (None, 1) and self._criterion(1.0).met(system, residual):
             system.commit()
             self.displacement, self.share, self.increments = rate, 1.0, 1
             return

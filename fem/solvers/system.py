@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 from numpy import ndarray as Array
@@ -37,9 +38,11 @@ class System:
         self.solids = [part for part in self.parts if isinstance(part, Solid)]
         self.size = len(fixed)
         self.free = in_use(self.parts, self.size) & ~fixed
+        self._unknowns = np.flatnonzero(self.free)
         self._layout = [fixed, *(part.active for part in parts)]
         self.iterations = 0
-        self._matrices: dict[bool, tuple[Pattern, Factor]] = {}
+        self._patterns: dict[bool, Pattern] = {}  # by whether the matrix is symmetric
+        self._factors: dict[bool, Factor] = {}
         self._element_forces: list[Array] = []
 
     def describes(self, parts: Sequence[Part], fixed: Array) -> bool:
@@ -62,7 +65,7 @@ class System:
         return gather(self.parts, forces, self.size)
 
     def norm(self, forces: Array) -> float:
-        return float(np.sqrt(np.square(forces[self.free]).sum()))
+        return float(np.sqrt(np.square(forces.take(self._unknowns)).sum()))
 
     def commit(self) -> None:
         for part in self.parts:
@@ -75,13 +78,12 @@ class System:
         for part, state in zip(self.parts, checkpoint, strict=True):
             part.restore(state)
 
-    def _matrix(self, symmetric: bool) -> tuple[Pattern, Factor]:
-        if symmetric not in self._matrices:
+    def _pattern(self, symmetric: bool) -> Pattern:
+        if symmetric not in self._patterns:
             number = np.where(self.free, np.cumsum(self.free) - 1, -1)
             equations = [np.where(part.active[:, None], number[part.dofs], -1) for part in self.parts]
-            pattern = Pattern(equations, int(self.free.sum()), lower=symmetric)
-            self._matrices[symmetric] = pattern, Factor(pattern.starts, pattern.rows, symmetric)
-        return self._matrices[symmetric]
+            self._patterns[symmetric] = Pattern(equations, len(self._unknowns), lower=symmetric)
+        return self._patterns[symmetric]
 
     def reduce(self, strengths: Strengths) -> None:
         for part in self.parts:
@@ -116,17 +118,30 @@ class System:
             sizes.append((strain * solid.site[:, SIZE].reshape(len(solid.active), -1)[solid.active]).ravel())
         return float(np.median(np.concatenate(sizes)))
 
-    def factorise(self, tangents: Sequence[Array], symmetric: bool) -> None:
-        """Assemble and factorise the stiffness of a tangent for each part."""
+    @contextmanager
+    def _assembling(self, symmetric: bool) -> Iterator[tuple[Array, list[Array]]]:
+        """Give a matrix's values and each part's positions in them, and factorise it once they are filled."""
         self.iterations += 1
-        if not self.free.any():
-            return
-        pattern, self._factor = self._matrix(symmetric)
+        pattern = self._pattern(symmetric)
         values = np.zeros(len(pattern.rows) + 1)
-        for part, tangent, positions in zip(self.parts, tangents, pattern.positions, strict=True):
-            part.add_stiffness(tangent, values, positions)
-        self._diagonal = values[pattern.starts[:-1]]
-        self._factor.factorise(values[:-1])
+        yield values, pattern.positions
+        if len(self._unknowns):
+            if symmetric not in self._factors:
+                self._factors[symmetric] = Factor(pattern.starts, pattern.rows, symmetric)
+            self._factor, self._diagonal = self._factors[symmetric], values[pattern.starts[:-1]]
+            self._factor.factorise(values[:-1])
+
+    def factorise(self, tangents: Sequence[Array]) -> None:
+        """Assemble and factorise the stiffness of a symmetric tangent for each part."""
+        with self._assembling(symmetric=True) as (values, positions):
+            for part, tangent, places in zip(self.parts, tangents, positions, strict=True):
+                part.add_stiffness(tangent, values, places)
+
+    def factorise_braced(self, bracing: Sequence[Array], everywhere: float) -> None:
+        """The same for the trial state's tangent, stiffened by shares of the elastic one."""
+        with self._assembling(self.symmetric) as (values, positions):
+            for part, shares, places in zip(self.parts, bracing, positions, strict=True):
+                part.add_braced_stiffness(shares, everywhere, values, places)
 
     def stable(self) -> bool:
         """Whether the trial state resists every disturbance, or at least has no point that has only now cracked."""
@@ -134,7 +149,7 @@ class System:
             return True
         try:
             self.factorise(
-                [(p.tangent + p.tangent.swapaxes(2, 3)) / 2 + 1e-4 * p.elastic_tangent() for p in self.parts], True
+                [(p.tangent + p.tangent.swapaxes(2, 3)) / 2 + 1e-4 * p.elastic_tangent() for p in self.parts]
             )
         except Singular:
             return False
@@ -149,13 +164,13 @@ class System:
                 raise Singular
 
     def factorise_elastic(self) -> None:
-        self.factorise(
-            [part.elastic_tangent() if part.yielding else part.tangent for part in self.parts], symmetric=True
-        )
+        self.factorise([part.elastic_tangent() if part.yielding else part.tangent for part in self.parts])
 
     def solve(self, forces: Array) -> Array:
         """For one force vector, or for each row of several."""
         answer = np.zeros(forces.shape)
-        if self.free.any():
-            answer.T[self.free] = self._factor.solve(forces.T[self.free])
+        if len(self._unknowns):
+            solved = self._factor.solve(forces.take(self._unknowns, axis=-1))
+            for row, values in zip(np.atleast_2d(answer), np.atleast_2d(solved), strict=True):
+                row[self._unknowns] = values
         return answer
