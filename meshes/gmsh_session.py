@@ -2,12 +2,17 @@
 
 import ctypes
 import os
+import pickle
 import signal
+import subprocess
+import sys
+import tempfile
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,24 +20,18 @@ from scipy.spatial import KDTree
 
 from meshes.mesh import MeshError
 
+Filling = tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]  # nodes, and arrays of cells with their regions
+
 _LOCK = threading.Lock()  # gmsh has one state for the whole process
+_ARGUMENTS = ["gmsh", "-v", "0", "-noenv", "-nolocale"]  # silence first: gmsh obeys these two, yet calls them unknown
 _OPTIONS = {
     "General.Terminal": 0,
-    "General.AbortOnError": 2,
     "General.NumThreads": 1,
     "Geometry.AutoCoherence": 0,
-    "Mesh.MaxNumThreads1D": 1,
-    "Mesh.MaxNumThreads2D": 1,
-    "Mesh.ElementOrder": 1,
     "Mesh.MeshSizeExtendFromBoundary": 0,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeFromCurvature": 0,
     "Mesh.MeshSizeFromPoints": 0,
-    "Mesh.MeshSizeMin": 0,
-    "Mesh.RandomSeed": 1,
     "Mesh.RecombinationAlgorithm": 0,
     "Mesh.Smoothing": 3,
-    "Mesh.SubdivisionAlgorithm": 0,
 }
 
 
@@ -48,43 +47,15 @@ class Face:
 
 def fill(
     points: np.ndarray, faces: Sequence[Face], squares: np.ndarray, sizes: np.ndarray, *, quads: bool, aligned: bool
-) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-    """Nodes, starting with `points`, and arrays of cells with their regions. Sizes are at the corners of `squares`."""
+) -> Filling:
+    """The nodes start with `points`. Sizes are at the corners of `squares`."""
     options = {"Mesh.Algorithm": 8 if aligned else 6, "Mesh.RecombineAll": quads, "Mesh.MeshSizeMax": sizes.max()}
-    with _session(_OPTIONS | options) as (gmsh, view):
-        _draw(gmsh.model, points, faces)
-        table = np.hstack([squares[..., 0], squares[..., 1], np.zeros_like(sizes), sizes])
-        gmsh.view.addListData(view, "SQ", len(table), table.ravel())
-        field = gmsh.model.mesh.field.add("PostView")
-        gmsh.model.mesh.field.setNumber(field, "ViewTag", view)
-        gmsh.model.mesh.field.setAsBackgroundMesh(field)
-        try:
-            gmsh.model.mesh.generate(2)
-        except Exception as error:  # gmsh raises nothing narrower
-            raise MeshError("mesh", f"gmsh failed: {error}", "look for slivers, or try another size") from error
-        return _collect(gmsh.model.mesh, points, faces)
+    table = np.hstack([squares[..., 0], squares[..., 1], np.zeros_like(sizes), sizes])
+    with _LOCK:
+        return (_fill_apart if _library().isInitialized() else _fill_here)(points, faces, table, _OPTIONS | options)
 
 
-@contextmanager
-def _signals_kept() -> Iterator[None]:
-    """Starting gmsh resets signals to their defaults, so a closed pipe or an ignored hang-up would end the process.
-
-    Python's own `signal` works only on the main thread.
-    """
-    numbers = signal.valid_signals() if os.name == "posix" else set()
-    actions = {number: ctypes.create_string_buffer(512) for number in numbers}  # ample for any struct sigaction
-    for number, action in actions.items():
-        ctypes.CDLL(None).sigaction(number, None, action)
-    try:
-        yield
-    finally:
-        for number, action in actions.items():
-            ctypes.CDLL(None).sigaction(number, action, None)
-
-
-@contextmanager
-def _session(options: dict[str, Any]) -> Iterator[tuple[Any, int]]:
-    """A fresh model and view. A session that the user has open gets its model and options back."""
+def _library() -> Any:
     try:
         import gmsh
     except (ImportError, OSError) as error:
@@ -93,24 +64,84 @@ def _session(options: dict[str, Any]) -> Iterator[tuple[Any, int]]:
             "libxcursor1 libxft2 libxinerama1 libgomp1`; or give a mesh file"
         )
         raise MeshError("mesh", f"gmsh could not be loaded ({error})", remedy) from error
-    with _LOCK, ExitStack() as undo:
-        if gmsh.isInitialized():
-            current = gmsh.model.getCurrent()
-        else:
-            with _signals_kept():
-                gmsh.initialize(readConfigFiles=False, interruptible=False)
-            undo.callback(gmsh.finalize)
-            current = ""
+    return gmsh
+
+
+def _fill_here(points: np.ndarray, faces: Sequence[Face], table: np.ndarray, options: dict[str, Any]) -> Filling:
+    with _session() as gmsh:
         for name, value in options.items():
-            undo.callback(gmsh.option.setNumber, name, gmsh.option.getNumber(name))
             gmsh.option.setNumber(name, float(value))
-        if current in gmsh.model.list():
-            undo.callback(gmsh.model.setCurrent, current)
-        gmsh.model.add("terrafem")
-        undo.callback(gmsh.model.remove)
-        view = gmsh.view.add("terrafem sizes")
-        undo.callback(gmsh.view.remove, view)
-        yield gmsh, view
+        view = gmsh.view.add("sizes")
+        gmsh.view.addListData(view, "SQ", len(table), table.ravel())
+        field = gmsh.model.mesh.field.add("PostView")
+        gmsh.model.mesh.field.setNumber(field, "ViewTag", view)
+        gmsh.model.mesh.field.setAsBackgroundMesh(field)
+        try:
+            _draw(gmsh.model, points, faces)
+            gmsh.model.mesh.generate(2)
+        except Exception as error:  # gmsh raises nothing narrower
+            raise MeshError("mesh", f"gmsh failed: {error}", "look for slivers, or try another size") from error
+        return _collect(gmsh.model.mesh, points, faces)
+
+
+def _fill_apart(*arguments: Any) -> Filling:
+    """In a fresh process, because the user has gmsh open in this one.
+
+    A second model in their session would not do: all models share the options, and the bounding box from which
+    gmsh takes its default size, so each would change the other's mesh.
+    """
+    with tempfile.TemporaryDirectory(prefix="terrafem-") as folder:
+        file = Path(folder, "filling")
+        file.write_bytes(pickle.dumps(arguments))
+        path = os.pathsep.join([str(Path(__file__).parents[1]), *filter(None, sys.path)])
+        command = [sys.executable, "-P", "-c", f"from {__name__} import _answer; _answer()", str(file)]
+        done = subprocess.run(command, env=os.environ | {"PYTHONPATH": path}, capture_output=True)
+        if done.returncode:
+            cause = f"gmsh is in use, and a second process for it failed with status {done.returncode}"
+            raise MeshError("mesh", cause, "call gmsh.finalize() first")
+        if isinstance(answer := pickle.loads(file.read_bytes()), MeshError):
+            raise answer
+        return answer
+
+
+def _answer() -> None:
+    """The other half of `_fill_apart`: replace the arguments in the file by the outcome."""
+    file = Path(sys.argv[1])
+    try:
+        file.write_bytes(pickle.dumps(_fill_here(*pickle.loads(file.read_bytes()))))
+    except MeshError as error:
+        file.write_bytes(pickle.dumps(error))
+
+
+@contextmanager
+def _session() -> Iterator[Any]:
+    """Left to itself, gmsh adds to PATH and PYTHONPATH, sets the locale and lifts the limit on the stack, for good."""
+    gmsh = _library()
+    with ExitStack() as undo:
+        if sys.platform == "linux":
+            import resource
+
+            undo.callback(resource.setrlimit, resource.RLIMIT_STACK, resource.getrlimit(resource.RLIMIT_STACK))
+        with _signals_kept():
+            gmsh.initialize(_ARGUMENTS, readConfigFiles=False, interruptible=False)
+        undo.callback(gmsh.finalize)
+        yield gmsh
+
+
+@contextmanager
+def _signals_kept() -> Iterator[None]:
+    """Starting gmsh resets signals to their defaults, so a closed pipe or an ignored hang-up would end the process.
+
+    Python's own `signal` works only on the main thread.
+    """
+    with ExitStack() as undo:
+        if os.name == "posix":
+            sigaction = ctypes.CDLL(None).sigaction
+            for number in signal.valid_signals():
+                action = ctypes.create_string_buffer(512)  # ample for any struct sigaction
+                sigaction(number, None, action)
+                undo.callback(sigaction, number, action, None)
+        yield
 
 
 def _draw(model: Any, points: np.ndarray, faces: Sequence[Face]) -> None:
@@ -136,9 +167,7 @@ def _draw(model: Any, points: np.ndarray, faces: Sequence[Face]) -> None:
         model.mesh.embed(0, [point + 1 for point in face.points], 2, tag)
 
 
-def _collect(
-    mesh: Any, points: np.ndarray, faces: Sequence[Face]
-) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+def _collect(mesh: Any, points: np.ndarray, faces: Sequence[Face]) -> Filling:
     tags, coordinates, _ = mesh.getNodes()
     nodes = coordinates.reshape(-1, 3)[:, :2]
     given = KDTree(nodes).query(points)[1]

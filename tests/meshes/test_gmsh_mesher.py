@@ -1,5 +1,6 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ import pytest
 from meshes.checks import tidy
 from meshes.geometry import Area, Line, Spot
 from meshes.gmsh_mesher import generate
+from meshes.gmsh_session import Face, fill
 from meshes.mesh import MeshError
 
 SLOPE = np.array([[0, 0], [60, 0], [60, 5], [40, 5], [20, 15], [0, 15]])
@@ -159,19 +161,38 @@ def test_threads_agree_and_are_quiet(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_the_users_session_is_left_alone():
+@contextmanager
+def users_session(**options):
+    """A 30 by 10 rectangle, ready to mesh at gmsh's default size, which is a tenth of the bounding box."""
     import gmsh
 
-    expected = slope()
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
-        gmsh.model.add("mine")
-        gmsh.model.geo.addPoint(1, 2, 3)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.ElementOrder", 3)
-        assert np.array_equal(slope().nodes, expected.nodes)
-        assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("mine", [(0, 1)])
-        assert gmsh.option.getNumber("Mesh.ElementOrder") == 3
-        assert not len(gmsh.view.getTags())
+        gmsh.option.setNumber("General.Terminal", 0)
+        for name, value in options.items():
+            gmsh.option.setNumber(f"Mesh.{name}", value)
+        gmsh.model.occ.addRectangle(0, 0, 0, 30, 10)
+        gmsh.model.occ.synchronize()
+        yield gmsh.model.mesh
     finally:
         gmsh.finalize()
+
+
+def test_the_users_session_and_ours_do_not_change_each_others_mesh():
+    options = dict(ElementOrder=2, MeshSizeFactor=0.5, MeshSizeMin=0.2, RecombineOptimizeTopology=0, RandomFactor=1e-4)
+    with users_session(**options) as mesh:
+        mesh.generate(2)
+        theirs = mesh.getNodes()[1].copy()
+    ours = slope().nodes
+    with users_session(**options) as mesh:
+        assert np.array_equal(slope().nodes, ours)
+        mesh.generate(2)
+        assert np.array_equal(mesh.getNodes()[1], theirs)
+    assert size_near(slope(), (10, 7)) == pytest.approx(2, rel=0.25)
+
+
+@pytest.mark.parametrize("session", [nullcontext, users_session])
+def test_a_failure_in_gmsh_is_a_mesh_error(session):
+    points, unclosed = box(0, 0, 1, 1), Face(0, [[0, 1, 2, 3]], [], [])
+    with session(), pytest.raises(MeshError, match="gmsh failed"):
+        fill(points, [unclosed], points[None], np.ones((1, 4)), quads=False, aligned=False)
