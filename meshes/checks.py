@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from meshes.edges import cell_sides, find_pairs, pair_keys
+from meshes.edges import find_pairs, pair_keys
 from meshes.mesh import SHAPES, Cells, Mesh, MeshError, make_blocks
-from meshes.plane import corner_sines, cross, place, to_segment
+from meshes.plane import corner_sines, cross, place, signed_areas, to_segment
 
 FLAT = 1e-7  # the sine of a corner that counts as no corner
 REVERSED = {"q4": [0, 3, 2, 1], "q8": [0, 3, 2, 1, 7, 6, 5, 4], "t3": [0, 2, 1], "t6": [0, 2, 1, 5, 4, 3]}
@@ -16,16 +16,16 @@ def tidy(mesh: Mesh) -> Mesh:
     _check_arrays(mesh)
     nodes = np.asarray(mesh.nodes, dtype=float)
     blocks = make_blocks((block.nodes, block.region) for block in mesh.blocks)
-    used = np.flatnonzero(np.bincount(np.concatenate([block.nodes.ravel() for block in blocks])))
-    if len(bad := used[~np.isfinite(nodes[used]).all(axis=1)]):
+    used = _used(blocks)
+    if not np.isfinite(nodes).all() and len(bad := used[~np.isfinite(nodes[used]).all(axis=1)]):
         raise MeshError("", f"node {bad[0]} is at {place(nodes[bad[0]])}", "give it finite coordinates")
     blocks = tuple(_counter_clockwise(nodes, _without_repeats(block)) for block in blocks)
-    used = np.flatnonzero(np.bincount(np.concatenate([block.nodes.ravel() for block in blocks])))
+    used = _used(blocks)
     number = np.full(len(nodes), -1)
     number[used] = np.arange(len(used))
     lines = {name: _without_repeated_pairs(np.asarray(pairs)) for name, pairs in mesh.lines.items()}
     tidied = Mesh(
-        nodes[used],
+        nodes.take(used, axis=0),
         tuple(Cells(block.shape, number[block.nodes], block.region) for block in blocks),
         mesh.regions,
         {name: number[pairs] for name, pairs in lines.items()},
@@ -95,7 +95,13 @@ def _check_arrays(mesh: Mesh) -> None:
         raise MeshError("", "the mesh mixes linear and quadratic cells", "mesh every surface at the same order")
 
 
+def _used(blocks: tuple[Cells, ...]) -> np.ndarray:
+    return np.flatnonzero(np.bincount(np.concatenate([block.nodes.ravel() for block in blocks])))
+
+
 def _without_repeats(block: Cells) -> Cells:
+    if np.diff(np.sort(sum(corner**3 for corner in block.corners.T))).all():  # repeats have equal sums, overflow or not
+        return block
     corners = np.sort(block.corners, axis=1)
     order = np.lexsort(corners.T)
     keep = np.sort(order[np.append(np.diff(corners[order], axis=0).any(axis=1), True)])
@@ -107,33 +113,30 @@ def _without_repeated_pairs(pairs: np.ndarray) -> np.ndarray:
 
 
 def _counter_clockwise(nodes: np.ndarray, block: Cells) -> Cells:
-    local = nodes[block.corners] - nodes[block.nodes[:, :1]]
-    clockwise = cross(local, np.roll(local, -1, axis=1)).sum(axis=1, keepdims=True) < 0
-    return Cells(block.shape, np.where(clockwise, block.nodes[:, REVERSED[block.shape]], block.nodes), block.region)
+    cells, clockwise = block.nodes.copy(), signed_areas(nodes.take(block.corners, axis=0)) < 0
+    cells[clockwise] = cells[clockwise][:, REVERSED[block.shape]]
+    return Cells(block.shape, cells, block.region)
 
 
 def _check_shapes(mesh: Mesh) -> None:
     remedy = "move its nodes, or mesh again with smaller cells there"
     for block in mesh.blocks:
-        corners = mesh.nodes[block.corners]
-        sines = corner_sines(corners)
-        reflex = (sines < -FLAT).sum(axis=1)
-        _refuse(corners[reflex > 1], "a cell crosses itself (a bow-tie)", remedy)
-        _refuse(corners[reflex == 1], "a cell is not convex", remedy)
-        _refuse(corners[sines.min(axis=1) <= FLAT], "a cell is degenerate (a flat corner or no area)", remedy)
+        corners = mesh.nodes.take(block.corners, axis=0)
+        if (sines := corner_sines(corners)).min() <= FLAT:
+            reflex = (sines < -FLAT).sum(axis=1)
+            _refuse(corners[reflex > 1], "a cell crosses itself (a bow-tie)", remedy)
+            _refuse(corners[reflex == 1], "a cell is not convex", remedy)
+            _refuse(corners[sines.min(axis=1) <= FLAT], "a cell is degenerate (a flat corner or no area)", remedy)
         if mesh.quadratic:
             _refuse(corners[is_folded(mesh.nodes, block)], "a mid-side node folds its cell", remedy)
 
 
 def _check_edges(mesh: Mesh) -> None:
-    sides, _ = cell_sides([(block.corners, block.middles) for block in mesh.blocks])
-    keys = pair_keys(sides)
-    order = np.argsort(keys, kind="stable")
-    sides, keys = sides[order], keys[order]
-    _refuse(mesh.nodes[sides[2:][keys[2:] == keys[:-2]]], "more than two cells share an edge", JOIN)
-    shared = np.flatnonzero(keys[1:] == keys[:-1])
-    one, other = sides[shared], sides[shared + 1]
-    _refuse(mesh.nodes[one[one[:, 0] == other[:, 0]]], "cells overlap", "remove or untangle one of them")
+    one, other, shared = mesh.edges.nodes, mesh.edges.facing, mesh.edges.right >= 0
+    if sum(block.corners.size for block in mesh.blocks) > len(shared) + shared.sum():
+        uses = np.bincount(np.concatenate([mesh.sides(block).ravel() for block in mesh.blocks]))
+        _refuse(mesh.nodes[one[uses > 2]], "more than two cells share an edge", JOIN)
+    _refuse(mesh.nodes[one[shared & (one[:, 0] == other[:, 0])]], "cells overlap", "remove or untangle one of them")
     if mesh.quadratic:
         _refuse(mesh.nodes[one[one[:, 2] != other[:, 2]]], "cells are not joined at a mid-side node", JOIN)
 
@@ -142,22 +145,28 @@ def _check_boundary(mesh: Mesh) -> None:
     """Sound cells, soundly paired, can be unjoined or overlap only if their boundary touches or encloses itself."""
     import shapely
 
-    pairs = mesh.edges.nodes[mesh.edges.right < 0, :2]
+    pairs = mesh.edges.nodes[np.flatnonzero(mesh.edges.right < 0), :2]
     ends = mesh.nodes[pairs]
     start, end = ends[:, 0], ends[:, 1]
-    segments = shapely.linestrings(ends)
-    tree = shapely.STRtree(segments)
+    tree = shapely.STRtree(shapely.linestrings(ends))
 
-    node, edge = tree.query(shapely.box(*(start - mesh.tolerance).T, *(start + mesh.tolerance).T))
-    touches = to_segment(start[node], start[edge], end[edge])[0] <= mesh.tolerance
-    touches &= (pairs[edge] != pairs[node, :1]).all(axis=1)
-    _refuse(start[node[touches]], "surfaces touch but are not joined (a doubled or hanging node)", JOIN)
-    _refuse(ends[tree.query(segments, predicate="crosses")[0]], "cells overlap", JOIN)
+    reach = np.stack([np.minimum(start, end) - mesh.tolerance, np.maximum(start, end) + mesh.tolerance], axis=1)
+    one, other = tree.query(shapely.linestrings(reach))  # edges whose boxes nearly meet
+    touches = to_segment(start[one], start[other], end[other])[0] <= mesh.tolerance
+    touches &= (pairs[other] != pairs[one, :1]).all(axis=1)
+    _refuse(start[one[touches]], "surfaces touch but are not joined (a doubled or hanging node)", JOIN)
+    _refuse(ends[one[_straddles(ends[one], ends[other]) & _straddles(ends[other], ends[one])]], "cells overlap", JOIN)
 
     # Just outside each boundary edge, the boundary must wind round no times. Count it along a ray towards +x.
     along = (end - start) / np.linalg.norm(end - start, axis=1, keepdims=True)
     probe = (start + end) / 2 + mesh.tolerance / 4 * along[:, ::-1] * [1, -1]
-    ray, edge = tree.query(shapely.box(*probe.T, np.maximum(probe[:, 0], start[:, 0].max()), probe[:, 1]))
+    ray, edge = tree.query(shapely.linestrings(np.stack([probe, np.maximum(probe, [start[:, 0].max(), -np.inf])], 1)))
     rises = (end[edge, 1] > probe[ray, 1]).astype(int) - (start[edge, 1] > probe[ray, 1])
     ahead = rises * cross(along[edge], probe[ray] - start[edge]) > 0
     _refuse(probe[np.bincount(ray, rises * ahead, len(probe)) != 0], "cells overlap", JOIN)
+
+
+def _straddles(segments: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Whether the ends of each segment lie strictly on opposite sides of each line."""
+    sides = np.sign(cross(lines[:, 1:] - lines[:, :1], segments - lines[:, :1]))
+    return sides[:, 0] * sides[:, 1] < 0

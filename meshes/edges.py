@@ -13,6 +13,7 @@ class Edges:
     nodes: np.ndarray  # start, end and, in a quadratic mesh, middle
     left: np.ndarray  # the cell on the left, going from start to end
     right: np.ndarray  # the cell on the right, or -1 on the outer boundary
+    facing: np.ndarray  # the nodes as the cell on the right lists them; the same as `nodes` on the outer boundary
 
 
 def pair_keys(pairs: np.ndarray) -> np.ndarray:
@@ -21,7 +22,7 @@ def pair_keys(pairs: np.ndarray) -> np.ndarray:
     return np.minimum(start, end) << 32 | np.maximum(start, end)
 
 
-def cell_sides(blocks: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
+def _cell_sides(blocks: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndarray, np.ndarray]:
     """The nodes (start, end[, middle]) and the cell of each side, given each block's corners and middles."""
     sides, counts = [], []
     for corners, middles in blocks:
@@ -34,12 +35,13 @@ def cell_sides(blocks: Sequence[tuple[np.ndarray, np.ndarray]]) -> tuple[np.ndar
 
 def find_edges(blocks: Sequence[tuple[np.ndarray, np.ndarray]]) -> Edges:
     """Pair up the sides of counter-clockwise cells. Edges come out sorted by `pair_keys`."""
-    sides, cells = cell_sides(blocks)
+    sides, cells = _cell_sides(blocks)
     keys = pair_keys(sides)
     order = np.argsort(keys, kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     first, last = order[starts], order[np.append(starts[1:], len(order)) - 1]
-    return Edges(sides[first], cells[first], np.where(first == last, -1, cells[last]))
+    right = np.where(first == last, -1, cells[last])
+    return Edges(sides.take(first, axis=0), cells[first], right, sides.take(last, axis=0))
 
 
 def find_pairs(edge_nodes: np.ndarray, pairs: np.ndarray) -> np.ndarray:

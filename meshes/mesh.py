@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from meshes.edges import Edges, find_edges, find_pairs
-from meshes.plane import cross, project
+from meshes.plane import cross, project, side_vectors
 
 MOST_CELLS = 2_000_000
 SHAPES = {"q4": (4, 4), "q8": (4, 8), "t3": (3, 3), "t6": (3, 6)}  # corners, nodes
@@ -101,15 +101,13 @@ class Mesh:
     @cached_property
     def extent(self) -> float:
         """The larger side of the bounding box."""
-        return float(np.ptp(self.nodes, axis=0).max())
+        return float(max(np.ptp(values) for values in self.nodes.T))
 
     @cached_property
     def tolerance(self) -> float:
         """Points closer than this coincide: a millionth of the extent, or less if some cells are tiny."""
-        shortest = min(
-            np.linalg.norm(self.nodes[block.corners] - self.nodes[np.roll(block.corners, 1, axis=1)], axis=2).min()
-            for block in self.blocks
-        )
+        sides = (side_vectors(self.nodes.take(block.corners, axis=0)) for block in self.blocks)
+        shortest = np.sqrt(min((x * x + y * y).min() for x, y in sides))
         return float(max(min(1e-6 * self.extent, 0.05 * shortest), 16 * np.spacing(np.abs(self.nodes).max())))
 
     @cached_property

@@ -31,11 +31,23 @@ def project(points: np.ndarray, polyline: np.ndarray, tolerance: float) -> tuple
     return np.isfinite(chainage), chainage
 
 
+def side_vectors(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The x and the y of the sides of polygons (n, k, 2). Side i runs from corner i to the next."""
+    ahead = np.roll(corners, -1, axis=-2) - corners
+    return ahead[..., 0], ahead[..., 1]
+
+
 def corner_sines(corners: np.ndarray) -> np.ndarray:
     """Sine of each interior angle of polygons (n, k, 2): all positive if convex and counter-clockwise."""
-    ahead = np.roll(corners, -1, axis=-2) - corners
-    ahead = ahead / np.maximum(np.linalg.norm(ahead, axis=-1, keepdims=True), 1e-300)
-    return cross(np.roll(ahead, 1, axis=-2), ahead)
+    x, y = side_vectors(corners)
+    length = np.maximum(np.sqrt(x * x + y * y), 1e-300)
+    x, y = x / length, y / length
+    return np.roll(x, 1, axis=-1) * y - np.roll(y, 1, axis=-1) * x
+
+
+def signed_areas(corners: np.ndarray) -> np.ndarray:
+    """The areas of triangles or quadrilaterals (n, k, 2), from their diagonals. Negative if clockwise."""
+    return cross(corners[:, 2] - corners[:, 0], corners[:, -1] - corners[:, 1]) / 2
 
 
 def merge_points(points: np.ndarray, tolerance: float) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ from meshes.edges import find_pairs
 from meshes.geometry import Circle
 from meshes.mesh import Cells, Mesh, MeshError, make_blocks
 from meshes.order import arcs_of
-from meshes.plane import corner_sines, cross
+from meshes.plane import corner_sines, signed_areas
 
 REACH = 0.45  # the share of an edge that a node may slide to meet a level
 FAIR_SINE = 0.35  # sliding may sharpen or flatten a corner this far: 20 or 160 degrees
@@ -137,8 +137,7 @@ def _slide(mesh: Mesh, level: float, circles: Sequence[Circle], arcs: np.ndarray
 
 
 def _shape(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    local = corners - corners[:, :1]
-    return corner_sines(corners).min(axis=1), cross(local, np.roll(local, -1, axis=1)).sum(axis=1)
+    return corner_sines(corners).min(axis=1), signed_areas(corners)
 
 
 def _fill(nodes: np.ndarray, outlines: np.ndarray, region: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
