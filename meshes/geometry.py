@@ -1,4 +1,4 @@
-"""What a mesh is generated from: areas of ground, and lines and points that the mesh must follow."""
+"""What a mesh is generated from: areas of ground, and points that the mesh must follow."""
 
 from dataclasses import dataclass
 
@@ -19,17 +19,8 @@ class Area:
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
-    """A polyline that the sides of cells follow wherever it is in the ground."""
-
-    points: ArrayLike
-    size: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Spot:
     """A point that becomes a node if it is in the ground. Automatic sizing refines around a singular one."""
 
     point: ArrayLike
-    size: float | None = None
     singular: bool = False

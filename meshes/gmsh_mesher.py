@@ -10,9 +10,10 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from meshes.checks import tidy
-from meshes.geometry import Area, Circle, Line, Spot
+from meshes.geometry import Area, Circle, Spot
 from meshes.mesh import Cells, Mesh, MeshError, limit_cells, make_blocks
 from meshes.order import arcs_of, subdivide, to_quadratic, to_triangles
 from meshes.plane import corner_sines, place
@@ -24,6 +25,7 @@ if TYPE_CHECKING:  # these import shapely, which is slow to load
     from meshes.size_field import SizeField
     from meshes.sizing import Request
 
+CELLS = 1000  # to aim at if no size is given
 CELLS_PER_SQUARE = {"q4": 1.15, "q8": 1.15, "t6": 2.4}  # measured on graded meshes
 
 
@@ -32,23 +34,21 @@ def generate(
     *,
     element: str,
     size: float | None,
-    lines: Sequence[Line] = (),
+    lines: Sequence[ArrayLike] = (),
     points: Sequence[Spot] = (),
-    cells: int = 1000,
 ) -> Mesh:
-    """Mesh with "q4", "q8" or "t6" cells of about `size`, or with about `cells` graded ones if there is no size."""
+    """Mesh with "q4", "q8" or "t6" cells of about `size`, or with about `CELLS` graded ones if there is no size.
+
+    The sides of cells follow each polyline of `lines` wherever it is in the ground.
+    """
     from meshes.frame import as_points, outline_areas
     from meshes.plan import draw_plan
     from meshes.sizing import Request, choose_sizes
 
-    if element not in CELLS_PER_SQUARE:
-        raise MeshError("mesh.element", f"{element!r} is not an element", "use q4, q8 or t6")
-    if not cells >= 1:
-        raise MeshError("mesh.cells", f"the number of cells is {cells}", "give a positive number")
     frame, outlines = outline_areas(areas)
     exact = draw_plan(
         outlines,
-        [frame.inward(as_points(line.points, "", 2)) for line in lines],
+        [frame.inward(as_points(line, "", 2)) for line in lines],
         frame.inward(np.array([as_points(spot.point, "", 1)[0] for spot in points]).reshape(-1, 2)),
     )
     plan = exact.rounded()
@@ -58,10 +58,8 @@ def generate(
         size=frame.size(size, "mesh.size"),
         areas=np.array([frame.size(area.size, f"regions.{area.name}.size") for area in areas]),
         dug=np.array([area.dug for area in areas]),
-        lines=np.array([frame.size(line.size, "") for line in lines]),
-        spots=np.array([frame.size(spot.size, "") for spot in points]),
         singular=np.array([spot.singular for spot in points], dtype=bool),
-        cells=cells / CELLS_PER_SQUARE[element],
+        cells=CELLS / CELLS_PER_SQUARE[element],
         round_circle=round_circle,
     )
     _check_count(plan, request, areas, 2.3 if element == "t6" else 1)
@@ -69,7 +67,7 @@ def generate(
 
     names = tuple(area.name for area in areas)
     circles = [area.circle for area in areas if area.circle is not None]
-    if mesh := _regular(exact, field, request, names):
+    if mesh := _regular(exact, field, names):
         mesh = Mesh(frame.outward(mesh.nodes), mesh.blocks, names)
         mesh = to_triangles(mesh) if element == "t6" else mesh
     else:
@@ -108,22 +106,16 @@ def _check_count(plan: "Plan", request: "Request", areas: Sequence[Area], per_sq
     counts = dict(zip((f"regions.{area.name}.size" for area in areas), plan.areas / request.areas**2, strict=True))
     if np.isfinite(request.size):
         counts["mesh.size"] = plan.areas[~local].sum() / request.size**2
-    else:
-        counts["mesh.cells"] = request.cells
-    # Grading away from a line takes some ten cells for each one along it.
-    counts[""] = sum(10 * plan.lengths[ids].sum() / size for ids, size in zip(plan.lines, request.lines, strict=True))
     limit_cells(per_square * sum(counts.values()), max(counts, key=lambda key: counts[key]))
-    if (request.spots < 1e-6).any():
-        raise MeshError("", "the size at a point is under a millionth of the model's", "use a larger size")
 
 
-def _regular(exact: "Plan", field: "SizeField", request: "Request", names: tuple[str, ...]) -> Mesh | None:
+def _regular(exact: "Plan", field: "SizeField", names: tuple[str, ...]) -> Mesh | None:
     """A grid, if the size is uniform and the plan is made of rectangles that suit it."""
     plan, size = field.plan, field.ceilings.max()
     start, end = plan.vertices[plan.ends.T]
     if plan.sweeps.any() or (start != end).all(axis=1).any():
         return None
-    plain = len(plan.ends) == 4 and len(names) == 1 and (plan.spots < 0).all() and np.isinf(request.lines).all()
+    plain = len(plan.ends) == 4 and len(names) == 1 and (plan.spots < 0).all()
     if not plain and any(source.sizes.min() < 0.99 * size for source in field.sources):
         return None
     used = np.union1d(plan.ends, plan.spots[plan.spots >= 0])
@@ -156,7 +148,7 @@ def _unstructured(
     points = skeleton.points(field.plan)
     squares, sizes = field.samples()
     # The algorithm that lines cells up as squares overlooks a fine spot that is on no curve.
-    fine = np.isfinite(request.spots) | (request.singular & np.isinf(request.size))
+    fine = request.singular & np.isinf(request.size)
     aligned = quads and bool(np.isin(exact.spots[fine & (exact.spots >= 0)], exact.ends).all())
     nodes, found = fill(points, skeleton.faces(field.plan), squares, 2 * sizes, quads=quads, aligned=aligned)
     parts = []

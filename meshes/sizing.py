@@ -24,8 +24,6 @@ class Request:
     size: float
     areas: np.ndarray
     dug: np.ndarray  # for each area
-    lines: np.ndarray
-    spots: np.ndarray
     singular: np.ndarray  # for each spot
     cells: float  # the number of squares to aim at if there is no size
     round_circle: int  # the fewest cells round a circle
@@ -60,15 +58,11 @@ def _field(plan: Plan, ceilings: np.ndarray, sources: list[Source]) -> SizeField
 
 
 def _needs(plan: Plan, request: Request, usual: float) -> list[Source]:
-    """Sizes asked for on lines and spots, and those without which circles, short curves or seams are badly meshed."""
+    """The sizes without which circles, short curves or seams are badly meshed."""
     sizes = np.where(plan.sweeps > 0, 2 * np.pi * plan.arcs[:, 2] / request.round_circle, np.inf)
-    for curves, size in zip(plan.lines, request.lines, strict=True):
-        sizes[curves] = np.minimum(sizes[curves], size)
     short = np.maximum(2 * plan.lengths, usual / 30)
     sizes = np.minimum(sizes, np.where(short < 4 * usual, short, np.inf))
-    sized = (plan.spots >= 0) & np.isfinite(request.spots)
-    spots = Source(plan.vertices[plan.spots[sized]], request.spots[sized], GROWTH)
-    return [on_curves(plan, sizes, GROWTH), spots, _seams(plan, usual)]
+    return [on_curves(plan, sizes, GROWTH), _seams(plan, usual)]
 
 
 def _seams(plan: Plan, usual: float) -> Source:

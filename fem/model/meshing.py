@@ -11,7 +11,7 @@ from fem.model.definition import Definition, on_edges, require_known
 from fem.model.ground import Point
 from fem.model.limits import MAX_MESH_BYTES, require_affordable, require_unknowns
 from meshes.checks import tidy
-from meshes.geometry import Area, Line, Spot
+from meshes.geometry import Area, Spot
 from meshes.mesh import Mesh
 from meshes.order import to_quadratic, to_triangles
 
@@ -39,7 +39,7 @@ def _generated(model: Definition) -> Mesh:
         )
         for name, region in model.regions.items()
     ]
-    lines = [Line(np.array(item.line)) for _, item in on_edges(model) if item.line]
+    lines = [np.array(item.line) for _, item in on_edges(model) if item.line]
     spots = [Spot(support.point) for support in model.supports.values() if support.point]
     spots += [Spot(load.point) for load in model.loads.values() if load.point]
     spots += [Spot(load.line[end], singular=True) for load in model.loads.values() if load.line for end in (0, -1)]
@@ -50,7 +50,7 @@ def _generated(model: Definition) -> Mesh:
         if tie in model.beams
     ]
     if model.water and model.stages and model.stages[0].initial == "k0" and _clear_of_layers(model):
-        lines.append(Line(model.water.points))  # cells that straddle the kink in pressure would not balance exactly
+        lines.append(model.water.points)  # cells that straddle the kink in pressure would not balance exactly
     return generate(areas, element=model.mesh.element or "q8", size=model.mesh.size, lines=lines, points=spots)
 
 
@@ -76,8 +76,9 @@ def _imported(model: Definition) -> Mesh:
         mesh = tidy(model.mesh.data)
     for name in model.regions:
         require_known(f"regions.{name}", name, mesh.regions, "physical surface in the mesh")
-    for name in set(mesh.regions) - set(model.regions):
-        raise InputError("regions", f"the mesh's group {name!r} has no material", f"add a [regions.{name}] table")
+    for name in mesh.regions:
+        if name not in model.regions:
+            raise InputError("regions", f"the mesh's group {name!r} has no material", f"add a [regions.{name}] table")
     element = model.mesh.element
     if element == "q4" and mesh.quadratic:
         raise InputError("mesh.element", "the imported mesh is quadratic", "leave `element` out")

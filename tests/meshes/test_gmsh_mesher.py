@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
-from meshes.geometry import Area, Line, Spot
+from meshes.geometry import Area, Spot
 from meshes.gmsh_mesher import generate
 from meshes.gmsh_session import Face, fill
 from meshes.mesh import MeshError
@@ -50,7 +50,7 @@ def test_later_areas_win_and_lines_are_clipped(element):
         [Area("ground", box(0, 0, 40, 20)), Area("cut", cut, size=0.5)],
         element=element,
         size=2,
-        lines=[Line(line) for line in lines],
+        lines=lines,
         points=[Spot((31.3, 4.1)), Spot((70, 70))],
     )
     assert region_areas(mesh) == pytest.approx([719, 81])
@@ -62,7 +62,7 @@ def test_later_areas_win_and_lines_are_clipped(element):
 def test_units_and_origin_do_not_change_the_mesh():
     def meshed(scale, origin):
         areas = [Area("a", SLOPE * scale + origin), Area("b", circle=(np.array([10, 7]) * scale + origin, 2 * scale))]
-        line = Line(np.array([[-1, 6.3], [70, 2.2]]) * scale + origin, size=0.7 * scale)
+        line = np.array([[-1, 6.3], [70, 2.2]]) * scale + origin
         return generate(areas, element="q8", size=None, lines=[line])
 
     first, second = meshed(1, np.zeros(2)), meshed(1 / 0.3048, origin := np.array([512345.678, 6123456.789]))
@@ -89,16 +89,16 @@ def test_circles_are_round(element, count, error):
 
 def test_circles_may_cross_and_touch():
     areas = [Area("a", box(0, 0, 40, 20)), Area("b", circle=((20, 17), 3)), Area("c", circle=((23, 17), 3))]
-    mesh = tidy(generate(areas, element="q8", size=2, lines=[Line([[0, 14.02], [40, 14.02]])]))
+    mesh = tidy(generate(areas, element="q8", size=2, lines=[[[0, 14.02], [40, 14.02]]]))
     lens = 9 * (2 * np.pi / 3 - np.sqrt(3) / 2)
     assert region_areas(mesh)[1:] == pytest.approx([9 * np.pi - lens, 9 * np.pi], rel=1e-4)
     assert covered(mesh, [[0, 14.02], [40, 14.02]]) == pytest.approx(40)
 
 
-@pytest.mark.parametrize(("element", "cells"), [("q8", 400), ("q8", 3000), ("t6", 1000)])
-def test_automatic_sizes_favour_the_slope(element, cells):
-    mesh = generate([Area("ground", SLOPE)], element=element, size=None, cells=cells)
-    assert mesh.cell_count == pytest.approx(cells, rel=0.3)
+@pytest.mark.parametrize("element", ["q8", "t6"])
+def test_automatic_sizes_favour_the_slope(element):
+    mesh = generate([Area("ground", SLOPE)], element=element, size=None)
+    assert mesh.cell_count == pytest.approx(1000, rel=0.3)
     assert size_near(mesh, (40, 5)) < size_near(mesh, (28, 9)) < 0.7 * size_near(mesh, (2, 2))
 
 
@@ -109,11 +109,8 @@ def test_a_small_load_on_a_huge_domain_is_resolved():
     assert mesh.cell_count < 1400
 
 
-def test_sizes_on_lines_and_spots_and_larger_areas_take_effect():
+def test_an_area_may_ask_for_larger_cells():
     ground = Area("ground", box(0, 0, 40, 20))
-    mesh = generate([ground], element="q4", size=2, lines=[Line([[0, 0], [40, 0]], 0.5)])
-    assert len(mesh.edges_along([[0, 0], [40, 0]])) == 80
-    assert size_near(generate([ground], element="q4", size=2, points=[Spot((9, 9), 0.1)]), (9, 9)) < 0.2
     assert size_near(generate([ground, Area("rock", box(0, 0, 40, 15), size=4)], element="q4", size=1), (20, 0)) > 2
 
 
