@@ -25,6 +25,9 @@ if TYPE_CHECKING:  # these import shapely, which is slow to load
     from meshes.size_field import SizeField
     from meshes.sizing import Request
 
+# Air narrower than these shares of its length is taken for a slip in the coordinates. The second takes in the gap
+# between an arc and its chords of 5 degrees.
+CRACK_WITHIN, CRACK_BETWEEN = 5e-4, 0.015  # within one region, and between two
 CELLS = 1000  # to aim at if no size is given
 CELLS_PER_SQUARE = {"q4": 1.15, "q8": 1.15, "t6": 2.4}  # measured on graded meshes
 
@@ -93,11 +96,13 @@ def _check_plan(plan: "Plan", areas: Sequence[Area], frame: "Frame") -> None:
             raise MeshError(key_of(area), "the region is wholly hidden by later ones", remedy)
     curves, middle = np.arange(len(plan.ends)), np.full(len(plan.ends), 0.5)
     for side, beside in ((1, plan.right), (-1, plan.left)):
-        gaps = gap_beside(plan, curves, middle, side, 5e-4 * plan.lengths, ground=False)
+        gaps, opposite = gap_beside(plan, curves, middle, side, CRACK_BETWEEN * plan.lengths, ground=False)
+        gaps[(np.maximum(plan.left, plan.right)[opposite] == beside) & (gaps > CRACK_WITHIN * plan.lengths)] = np.inf
         if np.isfinite(gaps[curve := gaps.argmin()]):
             where = place(frame.outward(plan.at(curves, middle)[curve]))
             cause = f"a crack {gaps[curve] * frame.extent:.2g} wide is left beside this region near {where}"
-            raise MeshError(key_of(areas[beside[curve]]), cause, "give neighbours the same corners, or overlap them")
+            remedy = "give neighbours the same corners, or overlap them; for a real slot, remove a region in a stage"
+            raise MeshError(key_of(areas[beside[curve]]), cause, remedy)
 
 
 def _check_count(plan: "Plan", request: "Request", areas: Sequence[Area], per_square: float) -> None:

@@ -69,7 +69,7 @@ def _seams(plan: Plan, usual: float) -> Source:
     """Cells as long as the ground is thick, wherever two curves run close together."""
     curves, shares = spread(plan.lengths / np.minimum(usual, plan.lengths / 4))
     spans = 1 / np.bincount(curves)[curves]
-    gaps = np.minimum(*(gap_beside(plan, curves, shares, side, 4 * usual, ground=True) for side in (1, -1)))
+    gaps = np.minimum(*(gap_beside(plan, curves, shares, side, 4 * usual, ground=True)[0] for side in (1, -1)))
     curves, shares, spans, gaps = (values[np.isfinite(gaps)] for values in (curves, shares, spans, gaps))
     lengths = spans * plan.lengths[curves]
     budget = 2 * max(SEAM_CELLS, 0.1 * plan.areas.sum() / usual**2)  # a seam is seen from both its sides
@@ -83,8 +83,8 @@ def _seams(plan: Plan, usual: float) -> Source:
 
 def gap_beside(
     plan: Plan, curves: np.ndarray, shares: np.ndarray, side: int, limit: float | np.ndarray, *, ground: bool
-) -> np.ndarray:
-    """The distance to a near-parallel curve on the left (1) or right (-1), through ground or else through air."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """How far a near-parallel curve is on the left (1) or right (-1), through ground or else air; and which it is."""
     chord_curve, middles = spread(plan.sweeps / 0.05)
     half = 0.5 / np.bincount(chord_curve)[chord_curve]
     start, end = plan.at(chord_curve, middles - half), plan.at(chord_curve, middles + half)
@@ -101,9 +101,12 @@ def gap_beside(
     facing &= parting[chord_curve[chord]] & parting[curves[ray]]
     facing &= ((plan.left if side > 0 else plan.right)[curves[ray]] >= 0) == ground
     ray, chord, along = ray[facing], chord[facing], along[facing]
-    gaps = np.full(len(curves), np.inf)
-    np.minimum.at(gaps, ray, np.abs(cross(start[chord] - points[ray], along) / cross(normal[ray], along)))
-    return gaps
+    distance = np.abs(cross(start[chord] - points[ray], along) / cross(normal[ray], along))
+    gaps, opposite = np.full(len(curves), np.inf), np.full(len(curves), -1)
+    np.minimum.at(gaps, ray, distance)
+    nearest = distance == gaps[ray]
+    opposite[ray[nearest]] = chord_curve[chord[nearest]]
+    return gaps, opposite
 
 
 def _grading(plan: Plan, request: Request, coarseness: float) -> tuple[np.ndarray, list[Source]]:

@@ -145,6 +145,27 @@ def test_bad_geometry_is_refused(area, key, message):
     assert caught.value.key in key.split("|")
 
 
+ARCH = [[20 + 3 * np.cos(angle), 3 * np.sin(angle)] for angle in np.radians(range(0, 181, 5))]
+
+
+@pytest.mark.parametrize(
+    "areas",
+    [
+        [Area("ground", SLOPE), Area("fill", [[26.7, 11.7], [40, 5], [45, 5], [35, 11.7]])],  # the face is at 11.65
+        [Area("clay", [[0, 0], [60, 0], [60, 2], [0, 3]]), Area("sand", [[0, 3.1], [60, 2], [60, 9], [0, 9]])],
+        [Area("ground", [[0, 0], [0, 9], [40, 9], [40, 0], *ARCH]), Area("core", circle=((20, 0), 2.99))],
+    ],
+)
+def test_regions_that_nearly_meet_are_not_left_unjoined(areas):
+    with pytest.raises(MeshError, match="a crack"):
+        generate(areas, element="q4", size=2)
+
+
+def test_a_slot_in_one_region_is_kept():
+    slotted = [[0, 0], [20, 0], [20, 20], [10.05, 20], [10.05, 10], [9.95, 10], [9.95, 20], [0, 20]]
+    assert region_areas(generate([Area("ground", slotted)], element="q4", size=2)) == pytest.approx([399])
+
+
 def test_a_missing_gmsh_names_the_packages(monkeypatch):
     monkeypatch.setitem(sys.modules, "gmsh", None)
     with pytest.raises(MeshError, match="libglu1-mesa"):
