@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
+from os import PathLike
 from typing import Any
 
 INVALID, CRASHED, KILLED = "invalid", "crashed", "killed"  # statuses, beside those of a stage
-FILE_SUFFIXES = (".msh", ".dxf")
 
 
 @dataclass(frozen=True)
@@ -26,10 +25,10 @@ class Answer:
     usual: list[str] = field(default_factory=list)  # those that are tabled by default
 
 
-def with_files(data: Any, change: Callable[[str], Any]) -> Any:
-    """A copy of some input, with `change` applied to the name of each mesh or drawing."""
-    if isinstance(data, dict):
-        return {key: with_files(value, change) for key, value in data.items()}
-    if isinstance(data, list):
-        return [with_files(value, change) for value in data]
-    return change(str(data)) if isinstance(data, str | Path) and str(data).lower().endswith(FILE_SUFFIXES) else data
+def file_tables(source: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The key and the table of each mesh or drawing that names a `file`. The input need not be valid."""
+    regions = source["regions"] if isinstance(source.get("regions"), dict) else {}
+    drawings = {f"regions.{name}.dxf": table.get("dxf") for name, table in regions.items() if isinstance(table, dict)}
+    for key, table in ({"mesh": source.get("mesh")} | drawings).items():
+        if isinstance(table, dict) and isinstance(table.get("file"), str | PathLike):
+            yield key, table

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
@@ -12,7 +13,7 @@ from typing import Any, Protocol
 from fem.api import Model
 from fem.errors import InputError
 from fem.model.editing import edited
-from fem.sweeps.job import INVALID, KILLED, Answer, Job, with_files
+from fem.sweeps.job import INVALID, KILLED, Answer, Job, file_tables
 from fem.sweeps.store import Store, name_of
 
 
@@ -33,21 +34,23 @@ class Runner:
         self.reused = 0
 
     def _job(self, index: int) -> Job:
-        files = {}
+        """A file that a case names is sought beside the model file first."""
+        own = [table["file"] for _, table in file_tables(self._model._source)]
+        source, files = edited(self._model._source, self._cases[index]), {}
+        for key, table in file_tables(source):
+            beside = Path(self._model._file).parent / table["file"]
+            name = os.fspath(beside if table["file"] not in own and os.path.isfile(beside) else table["file"])
+            table["file"], files[name] = name, self._content(name, f"{key}.file")
+        return Job(source, files)
 
-        def beside_model(name: str) -> str:
-            path = Path(self._model._file).parent / name
-            return str(path) if path.is_file() else name
-
-        def read(name: str) -> str:
-            with suppress(OSError):  # the case will say that the file cannot be read
-                if name not in self._contents:
-                    self._contents[name] = Path(name).read_bytes()
-                files[name] = self._contents[name]
-            return name
-
-        source = edited(self._model._source, with_files(dict(self._cases[index]), beside_model))
-        return Job(with_files(source, read), files)
+    def _content(self, name: str, key: str) -> bytes:
+        """Read once, so that every case sees the same file."""
+        if name not in self._contents:
+            try:
+                self._contents[name] = Path(name).read_bytes()
+            except OSError as error:
+                raise InputError(key, f"{name} cannot be read ({error.strerror})", "check the path") from None
+        return self._contents[name]
 
     def answers(self, pool: Pool) -> Generator[tuple[int, Answer], None, None]:
         """Each case's number and answer, as they finish. A case whose worker dies is tried once more, alone."""

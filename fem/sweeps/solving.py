@@ -12,8 +12,9 @@ from typing import Any
 
 from fem.api import STUDIES, Model
 from fem.errors import InputError
+from fem.model.editing import plain
 from fem.solvers.record import CONVERGED
-from fem.sweeps.job import CRASHED, INVALID, Answer, Job, with_files
+from fem.sweeps.job import CRASHED, INVALID, Answer, Job, file_tables
 
 FACTORS = ("factor_of_safety", "collapse_multiplier", "critical_kh")
 
@@ -64,7 +65,10 @@ def solve(job: Job) -> Answer:
         for name, copy in copies.items():
             copy.parent.mkdir()
             copy.write_bytes(job.files[name])
-        answer = _solve(with_files(job.source, lambda name: str(copies.get(name, name))))
+        source = plain(job.source)
+        for _, table in file_tables(source):
+            table["file"] = str(copies[table["file"]])
+        answer = _solve(source)
     for name, copy in copies.items():
         answer = replace(answer, cause=answer.cause.replace(str(copy), name))
     return answer

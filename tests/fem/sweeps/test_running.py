@@ -10,7 +10,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 import pytest
-from support import CONSTRAINED, ROOT, YOUNG, block, coulomb
+from support import CONSTRAINED, ROOT, YOUNG, block, box, coulomb
 
 import fem
 from fem.cli import main
@@ -73,6 +73,30 @@ def test_the_command_writes_a_table_and_resumes(file, tmp_path, capsys):
     (out / "sweep.csv").write_text("mine")
     assert run("5e4") == 2
     assert (out / "sweep.csv").read_text() == "mine"
+
+
+def test_drawings_count_by_their_content_whatever_their_names(tmp_path):
+    ezdxf = pytest.importorskip("ezdxf")
+
+    def draw(name, height):
+        drawing = ezdxf.new(units=ezdxf.units.MM)
+        drawing.modelspace().add_lwpolyline(box(0, 0, 10_000, 1000 * height), close=True)
+        drawing.saveas(tmp_path / name)
+
+    def run():
+        grid = {"regions.ground.dxf.file": ["a.dxf", "b.dxf.old", "absent.dxf"]}
+        table = fem.sweep(tmp_path / "site.toml", grid, outputs="top.uy", out=tmp_path / "out", workers=1)
+        assert "regions.ground.dxf.file: absent.dxf cannot be read" in table.rows[2]["cause"]
+        return [row[table.outputs[0]] / SETTLEMENT for row in table.rows[:2]], table.reused
+
+    text = MODEL.replace('mesh.file = "site.msh"', 'regions.ground.dxf = { file = "a.dxf", layer = "0" }')
+    (tmp_path / "site.toml").write_text(text)
+    draw("a.dxf", 10)
+    draw("b.dxf.old", 20)
+    # At a level y, ground of height h settles in proportion to 2 h y - y^2.
+    assert run() == (pytest.approx([1, 3]), 0)
+    draw("b.dxf.old", 30)
+    assert run() == (pytest.approx([1, 5]), 1)
 
 
 def test_samples_give_a_probability_for_each_point_of_a_grid():
