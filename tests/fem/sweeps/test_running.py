@@ -143,14 +143,19 @@ def test_a_stopped_script_keeps_its_cases_and_leaves_no_worker(file, tmp_path, e
     assert fem.sweep(file, {KEY: [10_000, 10_001]}, out=out).reused == 2
 
 
+def on_loopback(card):
+    return "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card
+
+
 def test_on_a_dask_cluster(file, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     from distributed import Client
 
     card, quiet = tmp_path / "scheduler.json", dict(stderr=subprocess.DEVNULL, cwd=tmp_path)
-    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card
+    local = on_loopback(card)
     with ExitStack() as stack:
-        stack.enter_context(python("-m", "dask", "scheduler", "--port", "0", *local, **quiet))
+        without_terrafem = "import sys; sys.modules['fem'] = None; from dask.__main__ import main; main()"
+        stack.enter_context(python("-c", without_terrafem, "scheduler", "--port", "0", *local, **quiet))
         command = "-m", "dask", "worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path, *local
         doomed, _ = (stack.enter_context(python(*command, **quiet)) for _ in range(2))
         until(lambda: card.exists() and card.read_text().endswith("}"))
@@ -173,3 +178,25 @@ def test_on_a_dask_cluster(file, tmp_path, monkeypatch):
         monkeypatch.setattr(cluster, "solver_hash", lambda: "another")
         with pytest.raises(fem.InputError, match="another version"):
             fem.sweep(block(), {KEY: [YOUNG]}, scheduler=address)
+        with Client(address) as client:
+            client.run(lambda: delattr(__import__("sys").modules["fem.sweeps.store"], "solver_hash"))
+        with pytest.raises(fem.InputError, match=r"cannot load terrafem \(AttributeError"):
+            fem.sweep(block(), {KEY: [YOUNG]}, scheduler=address)
+
+
+def test_a_scheduler_that_goes_between_cases_is_reported(tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    card = tmp_path / "scheduler.json"
+    with python("-m", "dask", "scheduler", "--port", "0", *on_loopback(card), stderr=subprocess.DEVNULL) as scheduler:
+        until(lambda: card.exists() and card.read_text().endswith("}"))
+        width = cluster.Cluster.width
+
+        def width_when_it_has_gone(self):
+            scheduler.kill()
+            until(lambda: self._client.scheduler is None)
+            return width(self)
+
+        monkeypatch.setattr(cluster, "PATIENCE", 3)
+        monkeypatch.setattr(cluster.Cluster, "width", width_when_it_has_gone)
+        with pytest.raises(fem.InputError, match="connection to it was lost"):
+            fem.sweep(block(), {KEY: [YOUNG]}, scheduler=json.loads(card.read_text())["address"])
