@@ -7,7 +7,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sized
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import islice, permutations, product
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -45,6 +45,14 @@ def _require_distinct(keys: list[str]) -> None:
     for key in keys:
         if keys.count(key) > 1:
             raise InputError(key, "this key is given twice", "give it once")
+
+
+def _require_effective(keys: list[str], cases: list[dict[str, Any]]) -> None:
+    """Changes apply in order, so a table that comes after one of its own keys would undo it."""
+    for inner, outer in permutations(keys, 2):
+        for case in cases if inner.startswith((f"{outer}.", f"{outer}[")) else ():
+            if inner in case and case.get(outer) is not None and list(case).index(inner) < list(case).index(outer):
+                raise InputError(inner, f"{outer} comes after it, and would overwrite it", f"give {outer} first")
 
 
 def _dotted(table: Mapping[str, Any]) -> list[str]:
@@ -121,6 +129,7 @@ def plan(model: Model, grid: Grid, cases: Listed | None, samples: Mapping[str, s
     for (label, row), point, index in product(listed, product(*axes), range(count)):
         changes.append(row | dict(zip(gridded, point, strict=True)) | {key: drawn[key][index] for key in drawn})
         labels.append(label)
+    _require_effective(keys, changes)
     for key in keys:
         require_key(model, key, changes)
     return Plan(changes, labels, keys, sampled, count)

@@ -58,6 +58,13 @@ def test_bad_input_is_refused_before_anything_is_written(options, message, tmp_p
     assert not (tmp_path / "out").exists()
 
 
+def test_a_table_may_not_overwrite_a_key_that_is_varied():
+    table, inner = {"mesh": [dict(size=3)]}, {"mesh.element": ["q8", "t6"]}
+    with pytest.raises(fem.InputError, match=r"mesh\.element: .*overwrite"):
+        cases_of(slope(), inner | table)
+    assert [slope().replace(case).mesh.element for case in cases_of(slope(), table | inner)] == ["q8", "t6"]
+
+
 def test_cases_may_bring_keys_that_the_model_lacks():
     case = {"materials.soil.model": "mohr_coulomb", "materials.soil.cohesion": 5, FRICTION: 30}
     assert cases_of(block(), cases=[case]) == [case]
