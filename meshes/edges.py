@@ -49,3 +49,9 @@ def find_pairs(edge_nodes: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     keys, wanted = pair_keys(edge_nodes), pair_keys(np.asarray(pairs))
     ids = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
     return np.where(keys[ids] == wanted, ids, -1)
+
+
+def split_pairs(pairs: np.ndarray, middles: np.ndarray) -> np.ndarray:
+    """A line in the same order and direction, with each pair cut in two at its middle node, unless that is -1."""
+    halves = np.column_stack([pairs[:, 0], np.where(middles < 0, pairs[:, 1], middles), middles, pairs[:, 1]])
+    return halves.reshape(-1, 2)[halves[:, ::2].ravel() >= 0]

@@ -14,7 +14,8 @@ import numpy as np
 from meshes.checks import tidy
 from meshes.mesh import Mesh, MeshError, limit_cells, make_blocks
 from meshes.plane import merge_points
-from meshes.structured import grid_quads, slice_at
+from meshes.slicing import slice_at
+from meshes.structured import grid_quads
 
 STRETCH = 1.35  # a box takes in a boundary this near, rather than leave a thin strip
 TROUGH = 1.5  # the surface is kept fine out to this many depths

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from meshes.checks import is_folded
-from meshes.edges import find_pairs
+from meshes.edges import find_pairs, split_pairs
 from meshes.geometry import Circle
 from meshes.mesh import Cells, Mesh, make_blocks
 from meshes.plane import corner_sines
@@ -68,10 +68,7 @@ def subdivide(mesh: Mesh, circles: Sequence[Circle] = (), *, quads: bool) -> Mes
         nodes = np.vstack([nodes, _centres(nodes, block)])
         children = np.stack([corners, ahead, centres, behind], axis=2)
         parts.append((children.reshape(-1, 4), np.repeat(block.region, count)))
-    lines = {}
-    for name, pairs in mesh.lines.items():
-        middle = len(mesh.nodes) + mesh.edges_named(name)
-        lines[name] = np.column_stack([pairs[:, 0], middle, middle, pairs[:, 1]]).reshape(-1, 2)
+    lines = {name: split_pairs(pairs, len(mesh.nodes) + mesh.edges_named(name)) for name, pairs in mesh.lines.items()}
     return Mesh(nodes, make_blocks(parts), mesh.regions, lines)
 
 
@@ -88,7 +85,7 @@ def to_triangles(mesh: Mesh) -> Mesh:
         if block.corners.shape[1] == 3:
             parts.append((block.nodes, block.region))
             continue
-        cells = turn_to_diagonal(nodes, block.nodes)
+        cells = _turn_to_diagonal(nodes, block.nodes)
         halves = [[0, 1, 2], [0, 2, 3]]
         if mesh.quadratic:
             # Bend the diagonal by as much as the curved sides move the centre of the cell.
@@ -103,7 +100,7 @@ def to_triangles(mesh: Mesh) -> Mesh:
     return Mesh(nodes, blocks, mesh.regions, mesh.lines)
 
 
-def turn_to_diagonal(nodes: np.ndarray, quads: np.ndarray) -> np.ndarray:
+def _turn_to_diagonal(nodes: np.ndarray, quads: np.ndarray) -> np.ndarray:
     """Renumber quadrilaterals so that the better diagonal joins corners 0 and 2."""
     turned = quads[:, [1, 2, 3, 0, 5, 6, 7, 4][: quads.shape[1]]]
     now, other = (corner_sines(nodes[cells[:, [[0, 1, 2], [0, 2, 3]]]]).min(axis=(1, 2)) for cells in (quads, turned))

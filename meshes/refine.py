@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from meshes.edges import find_pairs
+from meshes.edges import find_pairs, split_pairs
 from meshes.mesh import Mesh, make_blocks
 from meshes.order import to_quadratic, to_triangles
 
@@ -34,7 +34,8 @@ def refine(mesh: Mesh, marked: np.ndarray) -> Mesh:
         ((ca, bc, c), second & third),
     ]
     blocks = make_blocks((np.column_stack(nodes)[kept], block.region[kept]) for nodes, kept in children)
-    lines = {name: _halves(edges[ids := parent.edges_named(name)], split[ids]) for name in parent.lines}
+    cuts = np.where(split, edges[:, 2], -1)
+    lines = {name: split_pairs(pairs, cuts[parent.edges_named(name)]) for name, pairs in parent.lines.items()}
     child = to_quadratic(Mesh(parent.nodes, blocks, parent.regions, lines))
 
     # Mid-side nodes go back on to the parent's sides, which may be curved.
@@ -42,16 +43,13 @@ def refine(mesh: Mesh, marked: np.ndarray) -> Mesh:
     places = np.concatenate(
         [middle[~split], (3 * start + 6 * middle - end)[split] / 8, (3 * end + 6 * middle - start)[split] / 8]
     )
-    child.nodes[child.edges.nodes[find_pairs(child.edges.nodes, _halves(edges, split)), 2]] = places
+    pieces = np.concatenate([edges[~split, :2], edges[split][:, [0, 2]], edges[split][:, [2, 1]]])
+    child.nodes[child.edges.nodes[find_pairs(child.edges.nodes, pieces), 2]] = places
     used, nodes = np.unique(child.blocks[0].nodes, return_inverse=True)
     blocks = make_blocks([(nodes.reshape(-1, 6), child.blocks[0].region)])
     return Mesh(
         child.nodes[used], blocks, mesh.regions, {name: np.searchsorted(used, pairs) for name, pairs in lines.items()}
     )
-
-
-def _halves(edges: np.ndarray, split: np.ndarray) -> np.ndarray:
-    return np.concatenate([edges[~split, :2], edges[split][:, [0, 2]], edges[split][:, [2, 1]]])
 
 
 def _within(mesh: Mesh, marked: np.ndarray, triangles: np.ndarray) -> np.ndarray:

@@ -11,11 +11,11 @@ from meshes.refine import refine
 
 def test_refinement_is_local_and_keeps_curves_regions_and_lines():
     mesh = to_quadratic(around_opening(1, 4, 8, 4, None, 0.4), [((0, -4), 1)])
-    mesh = replace(mesh, lines=dict(top=mesh.edges.nodes[mesh.edges_along([[0, 0], [8, 0]]), :2]))
+    mesh = replace(mesh, lines=dict(top=mesh.edges.nodes[mesh.edges_along([[8, 0], [0, 0]]), :2]))
     areas, smallest = np.bincount(mesh.cell_region, mesh.areas), mesh.areas.min()
     for _ in range(3):
         mesh = tidy(refine(mesh, np.hypot(*(mesh.centroids - [0.5, -2]).T) < 2.1))
     assert np.bincount(mesh.cell_region, mesh.areas) == pytest.approx(areas)
     assert mesh.areas.min() < smallest / 30
     assert mesh.areas.max() > smallest
-    assert sorted(mesh.edges_named("top")) == sorted(mesh.edges_along([[0, 0], [8, 0]]))
+    assert list(mesh.edges_named("top")) == list(mesh.edges_along([[8, 0], [0, 0]]))

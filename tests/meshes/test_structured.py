@@ -6,7 +6,8 @@ from meshes.mesh import Cells, Mesh, MeshError
 from meshes.opening import around_opening
 from meshes.order import to_quadratic, to_triangles
 from meshes.plane import corner_sines
-from meshes.structured import grid, slice_at
+from meshes.slicing import slice_at
+from meshes.structured import grid
 
 
 def lengths(mesh, edges):
