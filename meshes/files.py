@@ -22,6 +22,7 @@ KEY = "mesh.file"
 CURVES = {"line", "line3"}
 SURFACES = {"quad": 4, "quad8": 8, "quad9": 8, "triangle": 3, "triangle6": 6}  # the nodes kept
 SAVE_AGAIN = "save it from gmsh again, in format 4.1 or 2.2"
+PARAMETRIC = "its nodes have parametric coordinates", "save it with Mesh.SaveParametric off"
 
 
 def read(path: str | PathLike[str]) -> Mesh:
@@ -50,9 +51,14 @@ def _parse(content: bytes) -> tuple[np.ndarray, list[tuple[str, int, np.ndarray]
         raise MeshError(KEY, f"format {header[0].decode(errors='replace')} is not supported", SAVE_AGAIN)
     if _section(content, "PartitionedEntities"):
         raise MeshError(KEY, "the mesh is partitioned", "save it without partitions")
+    if _section(content, "ParametricNodes"):
+        raise MeshError(KEY, *PARAMETRIC)
     sections = [_section(content, name) for name in ("MeshFormat", "Nodes", "Elements")]
     if not all(sections):
         raise MeshError(KEY, "the nodes or cells are missing or cut short", f"mesh it, and {SAVE_AGAIN}")
+    for name, section in zip(("Nodes", "Elements"), sections[1:], strict=True):  # saved views repeat the mesh whole
+        if (count := content.count(f"$End{name}".encode())) > 1 and content.count(section) != count:
+            raise MeshError(KEY, f"it has several ${name} sections that differ", f"open it, and {SAVE_AGAIN}")
     with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()):
         bare = Path(folder, "bare.msh")
         bare.write_bytes(b"\n".join([*sections, b""]))
@@ -61,6 +67,8 @@ def _parse(content: bytes) -> tuple[np.ndarray, list[tuple[str, int, np.ndarray]
             groups = _entity_groups(content, header) if header[0] == b"4.1" else None
             blocks = list(_grouped(data, groups))
         except Exception as error:  # meshio lets through whatever bad data raises
+            if "parametric" in str(error):
+                raise MeshError(KEY, *PARAMETRIC) from error
             raise MeshError(KEY, f"the file is damaged ({type(error).__name__}: {error})", SAVE_AGAIN) from error
     named = re.findall(r'(\d)\s+(\d+)\s+"(.*)"', _section(content, "PhysicalNames").decode(errors="replace"))
     return data.points, blocks, {(int(dimension), int(tag)): name for dimension, tag, name in named if name}

@@ -12,10 +12,11 @@ GROUPS = [(2, [1, 2], 3, "soil"), (2, [2], 7, ""), (1, [1, 5], 3, "soil"), (1, [
 def write(tmp_path):
     """Save a unit square of quadrilaterals, drawn clockwise, beside a 2 by 1 rectangle of triangles."""
 
-    def write(version=4.1, binary=0, order=1, groups=GROUPS, tilt=0, solid=False, save_all=0):
+    def write(version=4.1, binary=0, order=1, groups=GROUPS, tilt=0, solid=False, save_all=0, parametric=0):
         gmsh.initialize(readConfigFiles=False, interruptible=False)
         try:
             options = {"General.Terminal": 0, "Mesh.MshFileVersion": version, "Mesh.Binary": binary}
+            options["Mesh.SaveParametric"] = parametric
             for name, value in (options | {"Mesh.ElementOrder": order, "Mesh.SaveAll": save_all}).items():
                 gmsh.option.setNumber(name, value)
             geo = gmsh.model.geo
@@ -54,6 +55,16 @@ def test_every_format_gives_the_same_groups(write, capfd, version, binary, order
     assert capfd.readouterr() == ("", "")
 
 
+def test_a_second_section_of_cells_is_not_dropped(tmp_path):
+    head = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n$EndNodes\n"
+    lower, upper = (f"$Elements\n1\n{cell}\n$EndElements\n" for cell in ("1 2 2 1 1 1 2 3", "2 2 2 1 1 1 3 4"))
+    (path := tmp_path / "site.msh").write_text(head + lower + head + lower)
+    assert read(path).areas.tolist() == [0.5]
+    path.write_text(head + lower + upper)
+    with pytest.raises(MeshError, match=r"several \$Elements"):
+        read(path)
+
+
 def test_ungrouped_points_and_curves_are_ignored(write):
     assert set(read(write(save_all=1)).lines) == {"soil", "4"}
 
@@ -66,6 +77,7 @@ def test_ungrouped_points_and_curves_are_ignored(write):
         (dict(groups=GROUPS[1:2], save_all=1), "no physical surface"),
         (dict(groups=GROUPS[2:]), "no triangles"),
         (dict(tilt=1), "not flat"),
+        (dict(parametric=1), "SaveParametric"),
         (dict(order=3), "not supported"),
         (dict(solid=True, groups=[(3, [1], 1, "block")]), "tetra"),
     ],
