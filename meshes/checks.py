@@ -1,6 +1,7 @@
 """Put right what is harmless in a mesh, and refuse what would give a wrong answer."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from meshes.edges import find_pairs, pair_keys
 from meshes.mesh import SHAPES, Cells, Mesh, MeshError, make_blocks
@@ -15,7 +16,7 @@ def tidy(mesh: Mesh) -> Mesh:
     """Turn clockwise cells, drop unused nodes and repeated cells (the last stays), and check all the rest."""
     _check_arrays(mesh)
     nodes = np.asarray(mesh.nodes, dtype=float)
-    blocks = make_blocks((block.nodes, block.region) for block in mesh.blocks)
+    blocks = make_blocks((np.asarray(block.nodes), np.asarray(block.region)) for block in mesh.blocks)
     used = _used(blocks)
     if not np.isfinite(nodes).all() and len(bad := used[~np.isfinite(nodes[used]).all(axis=1)]):
         raise MeshError("", f"node {bad[0]} is at {place(nodes[bad[0]])}", "give it finite coordinates")
@@ -72,7 +73,8 @@ def _refuse(culprits: np.ndarray, cause: str, remedy: str) -> None:
 
 
 def _check_arrays(mesh: Mesh) -> None:
-    def check_indices(values: np.ndarray, shape: tuple[int, ...], limit: int, what: str) -> None:
+    def check_indices(given: ArrayLike, shape: tuple[int, ...], limit: int, what: str) -> None:
+        values = np.asarray(given)
         if values.shape != shape or not np.issubdtype(values.dtype, np.integer):
             raise MeshError("", f"the {what} are not integers in an array of shape {shape}", "correct the array")
         if len(bad := np.argwhere((values < 0) | (values >= limit))):
@@ -81,6 +83,8 @@ def _check_arrays(mesh: Mesh) -> None:
 
     if np.shape(mesh.nodes)[1:] != (2,):
         raise MeshError("", f"the nodes have shape {np.shape(mesh.nodes)}", "give one row of x and y for each node")
+    if isinstance(mesh.regions, str) or len(set(mesh.regions)) < len(mesh.regions):
+        raise MeshError("", f"the regions are {mesh.regions!r}", "give a tuple of different names")
     if not mesh.cell_count:
         raise MeshError("", "the mesh has no cells", "mesh the surfaces")
     for block in mesh.blocks:
@@ -90,8 +94,8 @@ def _check_arrays(mesh: Mesh) -> None:
         check_indices(block.nodes, (count, SHAPES[block.shape][1]), len(mesh.nodes), f"nodes of {block.shape} cells")
         check_indices(block.region, (count,), len(mesh.regions), f"regions of {block.shape} cells")
     for name, pairs in mesh.lines.items():
-        check_indices(np.asarray(pairs), (len(pairs), 2), len(mesh.nodes), f"nodes of line {name!r}")
-    if len({block.middles.size > 0 for block in mesh.blocks if len(block.nodes)}) > 1:
+        check_indices(pairs, (len(pairs), 2), len(mesh.nodes), f"nodes of line {name!r}")
+    if len({SHAPES[block.shape][1] > 4 for block in mesh.blocks if len(block.nodes)}) > 1:
         raise MeshError("", "the mesh mixes linear and quadratic cells", "mesh every surface at the same order")
 
 

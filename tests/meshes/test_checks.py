@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
-from meshes.mesh import Mesh, MeshError, make_blocks
+from meshes.mesh import Cells, Mesh, MeshError, make_blocks
 from meshes.order import to_quadratic
 from meshes.structured import grid
 
@@ -66,6 +66,16 @@ def test_a_hole_and_an_island_in_it_are_allowed():
 def test_bad_meshes_are_refused(nodes, cells, message):
     with pytest.raises(MeshError, match=message):
         tidy(build(nodes, cells))
+
+
+def test_lists_serve_for_arrays():
+    assert tidy(Mesh(SQUARE, [Cells("q4", [[0, 1, 2, 3]], [0])], ["ground"])).areas.tolist() == [1]
+
+
+@pytest.mark.parametrize("regions", ["rock", ("rock", "rock")])
+def test_regions_need_different_names(regions):
+    with pytest.raises(MeshError, match="different names"):
+        tidy(Mesh(SQUARE, [Cells("t3", [[0, 1, 2], [0, 2, 3]], [0, 1])], regions))
 
 
 def test_a_line_must_follow_edges():
