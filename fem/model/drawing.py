@@ -16,6 +16,7 @@ from materials.units import Invalid
 MAX_BYTES = 100_000_000
 FACET = math.radians(5)  # of the chords that stand for an arc; they miss 0.13% of its sector's area
 GAP = 1e-6  # ends meet if they are within this share of the shape's size
+NO_AREA = "holds no shape with an area", "draw one closed outline on it"
 # Metres in a drawing unit, by the value of $INSUNITS.
 _METRES = {1: 0.0254, 2: 0.3048, 3: 1609.344, 4: 1e-3, 5: 1e-2, 6: 1.0, 7: 1e3, 10: 0.9144, 14: 0.1, 21: 1200 / 3937}
 _NOTES = {"TEXT", "MTEXT", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "POINT", "HATCH", "ATTDEF"}
@@ -80,10 +81,13 @@ def _scale(drawing: Any, metre: float) -> float:
 
 
 def _on_layer(drawing: Any, layer: str) -> list[Any]:
+    from ezdxf.lldxf.encoding import decode_dxf_unicode
+
     layers: dict[str, list[Any]] = {}
     for entity in drawing.modelspace():
         if entity.dxftype() not in _NOTES and entity.dxf.is_supported("layer"):
-            layers.setdefault(entity.dxf.layer.lower(), []).append(entity)
+            # Before R2007, a letter outside the drawing's code page is written as an escape.
+            layers.setdefault(decode_dxf_unicode(entity.dxf.layer).lower(), []).append(entity)
     name = layer.strip().lower()
     if name not in layers:
         remedy = suggest(name, sorted(layers)) if layers else "draw the outline in model space"
@@ -97,14 +101,7 @@ def _edges(entity: Any) -> Iterator[_Edge]:
         yield _Edge(_flat(values.start), _flat(values.end))
         return
     if kind in ("ARC", "CIRCLE"):
-        first = math.radians(values.start_angle) if kind == "ARC" else 0.0
-        sweep = math.radians((values.end_angle - values.start_angle) % 360 if kind == "ARC" else 0) or math.tau
-        count = 2 if sweep > math.tau - FACET else 1  # the ends of a whole circle do not fix its centre
-        angles = [first + sweep * step / count for step in range(count + 1)]
-        corners, closed = (
-            [(_flat(values.center) + cmath.rect(values.radius, at), sweep / count) for at in angles],
-            False,
-        )
+        corners, closed = _arc(entity), False
     elif kind == "LWPOLYLINE":
         corners, closed = [(complex(x, y), 4 * math.atan(b)) for x, y, b in entity.get_points("xyb")], entity.closed
     elif kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
@@ -122,6 +119,18 @@ def _edges(entity: Any) -> Iterator[_Edge]:
         yield _Edge(-start.conjugate(), -end.conjugate(), -sweep) if mirrored else _Edge(start, end, sweep)
 
 
+def _arc(entity: Any) -> list[tuple[complex, float]]:
+    """The corners of an arc or a circle, each with the sweep to the next. An arc with equal angles is only a point."""
+    from ezdxf.math import arc_angle_span_deg
+
+    values = entity.dxf
+    first, last = (values.start_angle, values.end_angle) if entity.dxftype() == "ARC" else (0, 360)
+    sweep = math.radians(arc_angle_span_deg(first, last))
+    count = 2 if sweep > math.tau - FACET else 1  # the ends of a whole circle do not fix its centre
+    angles = [math.radians(first) + sweep * step / count for step in range(count + 1)]
+    return [(_flat(values.center) + cmath.rect(values.radius, at), sweep / count) for at in angles]
+
+
 def _flat(point: Any) -> complex:
     return complex(point.x, point.y)
 
@@ -135,8 +144,8 @@ def _loop(edges: list[_Edge]) -> list[_Edge]:
     from scipy.spatial import KDTree
 
     ends = [point for edge in edges for point in (edge.start, edge.end)]
-    if not all(map(cmath.isfinite, ends)) or len(set(ends)) < 2:
-        raise Invalid("layer", "holds no shape with an area", "draw one closed outline on it")
+    if not all(map(cmath.isfinite, ends)) or not ends:
+        raise Invalid("layer", *NO_AREA)
     places = [(point.real, point.imag) for point in ends]
     gap = GAP * max(abs(point - ends[0]) for point in ends)
     joints = [ends[min(near)] for near in KDTree(places).query_ball_point(places, gap)]
@@ -146,6 +155,8 @@ def _loop(edges: list[_Edge]) -> list[_Edge]:
         if edge.start != edge.end and not any(o.end == edge.end and abs(o.sweep - edge.sweep) < GAP for o in drawn):
             leaving.setdefault(edge.start, []).append(edge)
             leaving.setdefault(edge.end, []).append(edge.reversed())
+    if not leaving:
+        raise Invalid("layer", *NO_AREA)
     for joint, meeting in leaving.items():
         if len(meeting) == 1:
             raise Invalid("layer", f"has an open end at {_near(joint)}", "close the outline, or remove the stray line")

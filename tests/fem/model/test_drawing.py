@@ -41,6 +41,7 @@ def pieces(space):
     "draw",
     [
         pieces,
+        lambda space: (pieces(space), space.add_arc((1, 1), 0.5, 30, 30, **ON)),
         lambda space: space.add_lwpolyline(HORSESHOE, "xyb", close=True, **ON),
         lambda space: space.add_lwpolyline([*HORSESHOE, HORSESHOE[0]], "xyb", **ON),
         lambda space: space.add_polyline2d(HORSESHOE, "xyb", close=True, **ON),
@@ -58,6 +59,7 @@ def test_a_horseshoe_however_it_is_drawn(read, draw):
     "draw",
     [
         lambda space: space.add_circle((5e6, 4), 2, **ON),
+        lambda space: space.add_arc((5e6, 4), 2, 90, 450, **ON),
         lambda space: space.add_circle((-5e6, 4), 2, **MIRRORED),
         lambda space: space.add_lwpolyline([(5e6, 2, 1), (5e6, 6, 1)], "xyb", close=True, **ON),
     ],
@@ -70,6 +72,15 @@ def test_a_circle_stays_a_circle(read, draw):
 @pytest.mark.parametrize("units, metre, side", [(4, 1, 0.002), (1, 1 / 0.3048, 1 / 6), (0, 1 / 0.3048, 2)])
 def test_the_drawings_units_become_the_models(read, units, metre, side):
     assert read(square, units, metre)["polygon"][2] == pytest.approx([side, side])
+
+
+@pytest.mark.parametrize("version", ["R2000", "R2018"])
+@pytest.mark.parametrize("form", ["asc", "bin"])
+def test_a_layer_may_be_named_in_any_alphabet(tmp_path, version, form):
+    drawing = ezdxf.new(version)
+    drawing.modelspace().add_circle((1, 2), 3, dict(layer="Ił"))
+    drawing.saveas(tmp_path / "a.dxf", fmt=form)
+    assert read_layer(tmp_path / "a.dxf", "ił", "", 1)["circle"]["radius"] == pytest.approx(3)
 
 
 def test_a_drawing_with_no_header_is_not_scaled(tmp_path):
@@ -86,6 +97,7 @@ def test_a_drawing_with_no_header_is_not_scaled(tmp_path):
         (lambda space: space.add_lwpolyline(SQUARE, **ON), r"open end at \(0, 0\)"),
         (lambda space: (square(space), space.add_circle((1, 1), 0.5, **ON)), "several shapes"),
         (lambda space: (square(space), space.add_line((0, 0), (2, 2), **ON)), "branch"),
+        (lambda space: [space.add_line(point, point, **ON) for point in SQUARE], "no shape"),
         (lambda space: space.add_ellipse((0, 0), ratio=0.5, **ON), "ELLIPSE"),
         (lambda space: space.add_circle((0, 0), 1, dict(layer="clay", extrusion=(0, 1, 0))), "x-y plane"),
         (lambda space: space.add_circle((0, 0), 1, dict(layer="Clays")), "Did you mean 'clays'"),
