@@ -14,7 +14,7 @@ from fem.results.stage import StageResult
 VTK_NAMES = {"q4": "quad", "q8": "quad8", "t3": "triangle", "t6": "triangle6"}
 
 
-def slug(name: str) -> str:
+def _slug(name: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "stage"
 
 
@@ -23,7 +23,7 @@ def write_series(stages: tuple[StageResult, ...], folder: Path) -> None:
     collection = ElementTree.SubElement(root, "Collection")
     for index, stage in enumerate(stages):
         if stage._record.fields is not None:
-            name = f"{index:02d}-{slug(stage.name)}.vtu"
+            name = f"{index:02d}-{_slug(stage.name)}.vtu"
             meshio.vtu.write(folder / name, _grid(stage))
             ElementTree.SubElement(collection, "DataSet", timestep=str(index), file=name)
     ElementTree.ElementTree(root).write(folder / "stages.pvd", encoding="utf-8", xml_declaration=True)
