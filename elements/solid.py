@@ -104,7 +104,8 @@ class Solid(Part):
         same = (self.active & (material == self.committed["material"]))[:, None, None]
         self.activate(active)
         self.moduli = np.where(same, self.committed["moduli"], self.first_moduli[material][:, None])
-        self.committed |= {"material": material, "moduli": self.moduli, "state": self.committed["state"] * same}
+        state = self.committed["state"] * same
+        self.committed = self.committed | {"material": material, "moduli": self.moduli, "state": state}
 
     def prestress(self, stress: Array) -> None:
         """Start from a known stress.

@@ -14,6 +14,7 @@ from meshes.checks import tidy
 from meshes.geometry import Area, Spot
 from meshes.mesh import Mesh
 from meshes.order import to_quadratic, to_triangles
+from meshes.plane import project
 
 
 def mesh_of(model: Definition) -> Mesh:
@@ -101,6 +102,26 @@ def edges_of(mesh: Mesh, key: str, item: OnEdges) -> Array:
     if not len(edges):
         raise InputError(f"{key}.line", "no edge of the mesh lies on this line", "check that it is on or in the ground")
     return edges
+
+
+def directed(mesh: Mesh, item: OnEdges, edges: Array, nodes: Array) -> Array:
+    """The `nodes` of an item's edges, turned to run along its line or group, or to have what it is around on their
+    left.
+
+    An edge's own direction comes from the numbering of the cells, on which no sign may depend.
+    """
+    ends = mesh.edges.nodes[edges, :2]
+    if item.group is not None:
+        forward = ends[:, 0] == mesh.lines[item.group][:, 0]
+    elif item.around is not None:
+        forward = np.isin(mesh.cell_region[mesh.edges.left[edges]], [mesh.regions.index(name) for name in item.around])
+    else:
+        near_start, near_end = (
+            project(shares @ mesh.nodes[ends], np.array(item.line), mesh.tolerance)[1]
+            for shares in np.array([[0.75, 0.25], [0.25, 0.75]])
+        )
+        forward = near_start < near_end
+    return np.where(forward[:, None], nodes, nodes[:, [1, 0, 2][: nodes.shape[1]]])
 
 
 def coverage(mesh: Mesh, edges: Array, line: tuple[Point, ...]) -> float:

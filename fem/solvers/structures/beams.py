@@ -11,12 +11,12 @@ from numpy import ndarray as Array
 from elements.beam import CURVATURE, STRETCH, Beam
 from elements.shapes import EDGES
 from fem.errors import InputError
-from fem.model.meshing import edges_of
+from fem.model.meshing import directed, edges_of
 from fem.model.structures import Beam as BeamTable
 from fem.solvers.frame import Frame
 from fem.solvers.probes import Probes
 from fem.solvers.structures.base import Readings, Structures, limit, reading
-from meshes.plane import project
+from meshes.plane import place, project
 
 ELEMENTS_OUTSIDE = 24  # along a beam that is wholly out of the ground
 
@@ -73,14 +73,16 @@ class Beams(Structures):
         self.carrier = np.where(own[mesh.edges.nodes] >= 0, own[mesh.edges.nodes], frame.cut.left)
 
     def _elements(self, name: str, table: BeamTable, edges: Array) -> Array:
-        """In order along the line, if there is one; otherwise with the regions that it surrounds on their left."""
+        """In order along the line, if there is one."""
         frame, mesh, nodes = self.frame, self.frame.mesh, self.carrier[edges]
-        flipped = nodes[:, [1, 0, 2][: nodes.shape[1]]]
         if not table.line:
-            inside = np.isin(
-                mesh.cell_region[mesh.edges.left[edges]], [mesh.regions.index(r) for r in table.around or ()]
-            )
-            return np.where(inside[:, None] | (table.around is None), nodes, flipped)
+            nodes = directed(mesh, table, edges, nodes)
+            starts, ends = (np.bincount(column, minlength=len(frame.xy)) for column in nodes[:, :2].T)
+            for node in np.flatnonzero((starts + ends == 2) & (starts != ends)):
+                cause = f"its curves run against each other at {place(frame.xy[node])}, so it has no one right side"
+                raise InputError(f"beams.{name}.group", cause, "draw them all one way, or give a line")
+            return nodes
+        flipped = nodes[:, [1, 0, 2][: nodes.shape[1]]]
         line, pieces = np.array(table.line), []
         length = np.linalg.norm(np.diff(line, axis=0), axis=1).sum()
         for start, end in pairwise(line):

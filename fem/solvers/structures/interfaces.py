@@ -53,7 +53,8 @@ class Interfaces(Structures):
     def place(self, present: Collection[str], active_cells: Array) -> None:
         for part in self.parts:
             part.activate(active_cells[self.cells].all(axis=1))
-            part.committed |= {"joint": np.array([1.0 * (name in present) for name in self.names])[self.owner]}
+            joint = np.array([1.0 * (name in present) for name in self.names])[self.owner]
+            part.committed = part.committed | {"joint": joint}
 
     def spare(self, cells: Array) -> None:
         if self.parts:

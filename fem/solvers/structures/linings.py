@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 
 from elements.membrane import ALONG, SHEAR, Membrane
 from fem.errors import InputError
-from fem.model.meshing import edges_of, require_covered
+from fem.model.meshing import directed, edges_of, require_covered
 from fem.solvers.frame import Frame
 from fem.solvers.structures.base import Readings, Structures, limit, reading
 
@@ -26,7 +26,7 @@ class Linings(Structures):
             if np.isin(edges, frame.opened).any():
                 raise InputError(f"linings.{name}", "a membrane cannot slide on an interface", "make it a beam")
             section = lining.young * lining.thickness, lining.poisson, lining.unit_weight * lining.thickness
-            part = Membrane(frame.cut.left[edges], frame.xy, frame.kinematics, *section)
+            part = Membrane(directed(mesh, lining, edges, frame.cut.left[edges]), frame.xy, frame.kinematics, *section)
             part.least[..., ALONG] = -limit(lining.compressive_strength, lining.thickness)
             part.most[..., ALONG] = limit(lining.tensile_strength, lining.thickness)
             self.linings[name] = edges, part
