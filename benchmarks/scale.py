@@ -55,21 +55,20 @@ def measure(name: str) -> tuple[int, float, float, bool]:
 
 
 def newton_iteration() -> Iterator[Row]:
-    """The whole of a plastic stage over its iterations, against the time that they spend in CHOLMOD."""
+    """All the work of a plastic stage's increments over their iterations, against one numeric factorisation."""
     import cProfile
     import pstats
 
-    block(10).solve(progress=False)
+    clay = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
+    block(10, **clay).solve(progress=False)
     with cProfile.Profile() as profile:
-        block(320, model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49).solve(progress=False)
+        block(320, **clay).solve(progress=False)
     calls = pstats.Stats(profile).get_stats_profile().func_profiles
     factor = calls["<built-in method cvxopt.cholmod.numeric>"]
-    yield note("103,000 unknowns: seconds to factorise", factor.cumtime / int(factor.ncalls))
-    yield at_most(
-        "103,000 unknowns: a Newton iteration over its factorisation",
-        1.4,
-        calls["equilibrate"].cumtime / factor.cumtime,
-    )
+    factorising = factor.cumtime / int(factor.ncalls)
+    iterating = calls["equilibrate"].cumtime / (int(factor.ncalls) - 1)  # the first makes the stage's elastic guess
+    yield note("103,000 unknowns: seconds to factorise", factorising)
+    yield at_most("103,000 unknowns: a Newton iteration over its factorisation", 1.4, iterating / factorising)
 
 
 def rows() -> Iterator[Row]:

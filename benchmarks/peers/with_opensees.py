@@ -1,7 +1,7 @@
 """The blocks in OpenSeesPy. The strip must end on a node, so `across` is a multiple of 10.
 
-On small meshes, Mumps with plain numbering and full Newton was as fast as any other choice tried: UmfPack, SparseSYM,
-SparseGeneral, BandSPD, other orderings and KrylovNewton.
+Mumps with these options and plain numbering is the fastest found. Slower are its defaults, its other orderings, RCM
+numbering, UmfPack and SparseSYM, and, on small meshes, SparseGeneral, BandSPD and KrylovNewton.
 """
 
 import math
@@ -35,7 +35,7 @@ def _nodes(across: int) -> list[tuple[int, int, int, int]]:
 def _settle(algorithm: str, steps: int) -> Answer:
     ops.constraints("Plain")
     ops.numberer("Plain")
-    ops.system("Mumps")
+    ops.system("Mumps", "-matrixType", 1, "-ICNTL7", 4)  # positive definite, in PORD order
     ops.test("RelativeNormUnbalance", 1e-4, 50)
     ops.algorithm(algorithm)
     ops.integrator("LoadControl", 1 / steps)

@@ -1,6 +1,6 @@
 """The slope in xslope, without the extra solve that it makes only to draw the mechanism.
 
-It uses its default driver: it offers the Newton ramp only as an experiment.
+Its default driver is its fastest here: on the coarse mesh its Newton driver, its ramp and `accelerate` take longer.
 """
 
 from xslope.fem import build_fem_data, solve_ssrm

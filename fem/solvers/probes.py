@@ -30,14 +30,14 @@ class Probes:
         found, local, best = np.full(len(points), -1), np.zeros(points.shape), np.full(len(points), np.inf)
         tree, on_side = shapely.STRtree(shapely.points(points)), np.zeros(len(points), dtype=bool)
         for block, span in zip(mesh.blocks, mesh.spans, strict=True):
-            shape, corners = SOLIDS[block.shape], mesh.nodes[block.nodes]
-            low, high = corners.min(axis=1), corners.max(axis=1)
+            shape, by_node = SOLIDS[block.shape], mesh.nodes.take(block.nodes.T, axis=0)
+            low, high = by_node.min(axis=0), by_node.max(axis=0)
             low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
-            near = ((low <= points.max(axis=0)) & (high >= points.min(axis=0))).all(axis=1)
+            near = np.logical_and(*((low <= points.max(axis=0)) & (high >= points.min(axis=0))).T)
             near = np.flatnonzero(near if allowed is None else near & allowed[span])
             cell, point = tree.query(shapely.box(*low[near].T, *high[near].T))
             cell = near[cell]
-            places = shape.locate(corners[cell], points[point])
+            places = shape.locate(mesh.nodes[block.nodes[cell]], points[point])
             outside = shape.overshoot(places)
             rank = np.maximum(outside, 1e-6) - 1e-10 * block.region[cell]
             np.minimum.at(best, point[outside <= reach], rank[outside <= reach])

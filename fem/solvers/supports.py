@@ -83,9 +83,9 @@ class Holds:
     def _defaults(self) -> list[Hold]:
         """The base fixed, the leftmost and rightmost edges on rollers."""
         mesh, holds = self.domain.mesh, []
-        ends, low, high = mesh.nodes[mesh.edges.nodes], mesh.nodes.min(axis=0), mesh.nodes.max(axis=0)
-        for name, axis, level in (("base", 1, low[1]), ("left", 0, low[0]), ("right", 0, high[0])):
-            edges = np.flatnonzero((np.abs(ends[..., axis] - level) <= mesh.tolerance).all(axis=1))
+        x, y = mesh.nodes.T
+        for name, distance in (("base", y - y.min()), ("left", x - x.min()), ("right", x.max() - x)):
+            edges = np.flatnonzero((distance <= mesh.tolerance)[mesh.edges.nodes.T].all(axis=0))
             if len(edges):
                 holds.append(self._along(name, None, edges, AXES if name == "base" else ("x",)))
         return holds

@@ -26,7 +26,7 @@ def gather(parts: Sequence[Part], forces: Iterable[Array], size: int) -> Array:
 def in_use(parts: Sequence[Part], size: int) -> Array:
     used = np.zeros(size, dtype=bool)
     for part in parts:
-        used[part.dofs[part.active]] = True
+        used[part.dofs.compress(part.active, axis=0)] = True
     return used
 
 
