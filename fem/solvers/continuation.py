@@ -80,7 +80,8 @@ class Continuation:
             target, force = family.target(t), system.norm(self._driving(t)) * min(family.unit(t), 4 * step)
             increment, done = zero, True
             if force:
-                increment, done = equilibrate(system, target, zero, Criterion(ROUGH, force, family.nodal), runaway=10)
+                nodal = family.nodal or (CRACKING if system.softening else None)
+                increment, done = equilibrate(system, target, zero, Criterion(ROUGH, force, nodal), runaway=10)
             if done:
                 self._accept(trace, increment, t)
                 step = max(step, family.unit(t) * (0.1 if system.yielding else family.stride))
@@ -136,11 +137,8 @@ class Continuation:
         """The force whose work measures a step.
 
         The driving force works on the whole model, which would drown a small mechanism. What the plastic strain of the
-        last step relieved works only where the ground is flowing. Ground that is weakened as it softens is balanced
-        too roughly for that force to be more than noise.
+        last step relieved works only where the ground is flowing.
         """
-        if self.system.softening and isinstance(self.family, Weakening):
-            return driving
         system, elastic = self.system, self.system.elastic_forces(trace.increment)
         relieved = (elastic - trace.gained) * system.free
         return relieved if system.norm(relieved) > 1e-6 * system.norm(elastic) else driving
@@ -205,17 +203,24 @@ class Continuation:
         # A smooth peak is level too, for a moment.
         return bool(work > (20 if self.system.softening else 0.2) * unit * abs(gauge @ self.elastic_movement))
 
+    def _on_the_way(self, trace: Trace, t: float, force: float) -> Criterion:
+        """The answer on a softening path is its highest t, which no later step makes good. So a step that sets a new
+        height must balance every node: a small slip would otherwise hide in the forces of a large model.
+        """
+        if self.system.softening:
+            return Criterion(CRACKING, force, CRACKING if t > trace.limit else None)
+        return Criterion(ROUGH, force, self.family.nodal)
+
     def _step(self, trace: Trace, increment: Array, t: float) -> tuple[Array, float, bool] | None:
         """The increment, t, and whether that is the limit. Only the step that finds the limit is solved closely."""
         system, family = self.system, self.family
         driving = self._driving(max(t, trace.t))
         constraint, self.elastic_movement = self._gauge(trace, driving), None
         residual, change = family.target(t) - system.internal(increment), np.inf
-        rough = (CRACKING, None) if system.softening else (ROUGH, family.nodal)
         for iteration in range(MAX_ITERATIONS // 2 if system.softening else MAX_ITERATIONS):
             force, unit = system.norm(driving) * family.unit(t), family.unit(t)
             steady = abs(change) <= max(0.2 * abs(t - trace.t), (2 if system.softening else 0.2) * self.plateau * unit)
-            if steady and Criterion(rough[0], force, rough[1]).met(system, residual):
+            if steady and self._on_the_way(trace, t, force).met(system, residual):
                 at_limit = self._levelled(trace, increment, t, constraint, driving)
                 enough = system.softening or iteration >= MAX_ITERATIONS // 2  # a loose grain may never come to rest
                 if not at_limit or enough or Criterion(LOOSER * self.tolerance, force, 0.1).met(system, residual):

@@ -185,3 +185,33 @@ def test_a_safety_stage_says_when_it_leans_on_an_unreleased_excavation():
     assert "70% of the excavation force" in slope(coulomb(30, 20), 3, regions=cut, stages=stages).solve().warnings[0]
     with pytest.raises(fem.InputError, match="side branch"):
         slope(stages=[dict(name="start", initial="k0", safety=True), dict(name="next")])
+
+
+def bank_on_a_hill(softening, safety, cohesion=14):
+    """A vertical step of clay, 2 high, on a slope 90 times as high that is safer but yields first."""
+    softer = dict(residual_cohesion=0.999 * cohesion, softening_slip=0.25)
+    materials = dict(hill=coulomb(180, 30, dilation=30, young=1.5e5), clay=coulomb(cohesion, 0))
+    tie = dict(line=[[30, 10], [40, 10]], young=2e8, area=1e-3, capacity=100, rupture_strain=0.05)
+    materials["clay"] |= softer if softening == "clay" else {}
+    return fem.Model(
+        materials=materials,
+        regions=dict(
+            hill=dict(material="hill", polygon=[[0, 0], [600, 0], [600, 36], [480, 36], [240, 180], [0, 180]]),
+            bank=dict(material="clay", polygon=box(10, 180, 20, 182), size=0.4),
+        ),
+        cables=dict(tie=tie) if softening == "a far cable" else {},
+        mesh=dict(size=30),
+        stages=[dict(name="gravity", initial="gravity"), dict(name="safety", **safety)],
+    )
+
+
+@pytest.mark.parametrize("softening", ["nothing", "clay", "a far cable"])
+def test_a_small_slip_is_not_lost_in_a_large_model(softening):
+    exact = 3.776 * 14 / (20 * 2)
+    assert exact < last(bank_on_a_hill(softening, dict(safety=True)))[KEYS[0]] < 1.09 * exact  # five cells high
+
+
+def test_a_trace_of_softening_does_not_raise_a_small_slips_critical_kh():
+    quake = dict(kh=0.1, safety=dict(load="kh"))
+    plastic, softening = (last(bank_on_a_hill(kind, quake, 12))["critical_kh"] for kind in ("nothing", "clay"))
+    assert softening == pytest.approx(plastic, rel=0.03)
