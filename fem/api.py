@@ -15,9 +15,10 @@ from fem.model.definition import Definition, check_references
 from fem.model.editing import edited, plain
 from fem.model.meshing import mesh_of
 from fem.model.plausibility import suspicions
-from fem.model.reading import blaming, read_file, validating, with_drawings
+from fem.model.reading import read_file, with_drawings
 from fem.model.schema import schema_of
 from fem.model.sequence import phases
+from fem.model.validation import blaming, validating
 from fem.progress import progress_bar
 from fem.results import archive
 from fem.results.results import Results

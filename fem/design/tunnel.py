@@ -12,10 +12,10 @@ import numpy as np
 from fem.api import Model
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import require_known
-from fem.model.reading import validating
+from fem.model.validation import quantities
 from fem.results.results import Results
 from fem.studies.tunnel.assessment import LIMITS
-from materials.units import SYSTEMS, Dimension, Invalid
+from materials.units import SYSTEMS, Dimension
 
 
 def _require(model: Model, *keys: str) -> None:
@@ -82,11 +82,10 @@ def widest_spacing(
     limit = LIMITS[distortion] if limit is None else limit
     if not 0 < limit < 0.1:
         raise InputError("limit", f"{limit} is not a plausible distortion", "give a ratio, such as 0.0033 for 0.33%")
-    try:
-        with validating({"units": model.units}):
-            narrow, wide = sorted(map(Dimension(length=1), between))
-    except Invalid as fault:
-        raise InputError("between", fault.cause, fault.remedy) from None
+    ends = quantities("between", between, Dimension(length=1), model.units)
+    if len(ends) != 2:
+        raise InputError("between", f"{between!r} is not a range", "give the closest and the widest spacing to try")
+    narrow, wide = sorted(ends)
     model.replace({"tunnel.spiles.spacing": narrow})  # refuses an impossible range before any solving
 
     @cache

@@ -15,7 +15,8 @@ from fem.errors import InputError
 from fem.laboratory import fitting
 from fem.laboratory.records import Record, read_records
 from fem.model.definition import require_known
-from materials.units import SYSTEMS, Units, reading_in
+from fem.model.validation import validating
+from materials.units import SYSTEMS, Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -83,7 +84,7 @@ def calibrate(paths: File | Iterable[File], *, units: str = "SI", name: str = "s
     """Fit Duncan-Wong parameters to CSV files of drained triaxial tests, at two or more cell pressures."""
     require_known("units", units, SYSTEMS, "unit system")
     system = SYSTEMS[units]
-    tests, notes = _read([paths] if isinstance(paths, str | os.PathLike) else paths, system)
+    tests, notes = _read([paths] if isinstance(paths, str | os.PathLike) else paths, units)
     strength = fitting.strength(tests)
     soil = fitting.stiffness(tests, strength, system.atmosphere) | strength
     assumed = dict(unit_weight="a triaxial test does not give it; put in your own")
@@ -115,12 +116,9 @@ def calibrate(paths: File | Iterable[File], *, units: str = "SI", name: str = "s
     return Calibration(material, assumed, misfit, tuple(dict.fromkeys(notes)), tuple(tests), units, name)
 
 
-def _read(paths: Iterable[File], units: Units) -> tuple[list[Record], list[str]]:
-    token = reading_in.set(units)
-    try:
-        files = [read_records(file, units) for file in dict.fromkeys(map(str, paths))]
-    finally:
-        reading_in.reset(token)
+def _read(paths: Iterable[File], units: str) -> tuple[list[Record], list[str]]:
+    with validating({"units": units}):
+        files = [read_records(file, SYSTEMS[units]) for file in dict.fromkeys(map(str, paths))]
     if not files:
         raise InputError("paths", "no files are given", "give the CSV files of the tests")
     tests = sorted((test for records, _ in files for test in records), key=lambda test: test.cell_pressure)

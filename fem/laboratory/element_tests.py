@@ -18,8 +18,8 @@ from numpy import ndarray as Array
 
 from fem.api import Model
 from fem.errors import AnalysisWarning, InputError, NoResultError
-from fem.model.definition import require_known
-from materials.units import SYSTEMS, Dimension, Invalid, reading_in
+from fem.model.validation import quantities
+from materials.units import SYSTEMS, Dimension
 from meshes.mesh import Cells, Mesh
 
 if TYPE_CHECKING:
@@ -77,10 +77,10 @@ def triaxial(
     material: Mapping[str, Any], cell_pressure: float | str, strain: float | Iterable[float] = 0.1, *, units: str = "SI"
 ) -> Triaxial:
     """Shear a sample to an axial strain, or through several: [0.02, 0.018, 0.1] has an unload-reload loop."""
-    cell, *more = _numbers("cell_pressure", cell_pressure, _STRESS, units)
+    cell, *more = quantities("cell_pressure", cell_pressure, _STRESS, units)
     if more or cell < 0:
         raise InputError("cell_pressure", f"{cell_pressure!r} is not allowed", "give one pressure, of zero or more")
-    path = [0.0, *_numbers("strain", strain, _RATIO, units)]
+    path = [0.0, *quantities("strain", strain, _RATIO, units)]
     if not 0 < max(map(abs, path)) <= 0.5:
         raise InputError("strain", f"{strain!r} is not allowed", "give a ratio up to 0.5, such as 0.1 for 10%")
     sample = _Sample(material, units)
@@ -91,7 +91,7 @@ def triaxial(
 
 def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, units: str = "SI") -> Oedometer:
     """Load a confined sample through vertical stresses, such as [10, 400, 100, 800]. It starts at rest at the first."""
-    path = _numbers("stresses", stresses, _STRESS, units)
+    path = quantities("stresses", stresses, _STRESS, units)
     if len(set(path)) < 2 or min(path) < 0:
         remedy = "give the starting stress and at least one other, none negative, such as [10, 400]"
         raise InputError("stresses", f"{stresses!r} is not allowed", remedy)
@@ -99,20 +99,6 @@ def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, u
     steps = [dict(pressure=step) for step in _steps(path)]
     strain, _, vertical, horizontal = sample.run(path[0], sample.at_rest() * path[0], steps, confined=True)
     return Oedometer(vertical, strain, horizontal, units)
-
-
-def _numbers(key: str, values: Any, dimension: Dimension, units: str) -> list[float]:
-    require_known("units", units, SYSTEMS, "unit system")
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    token = reading_in.set(SYSTEMS[units])
-    try:
-        if not listed:
-            raise Invalid("", "it is empty", "give a number")
-        return [dimension(value) for value in listed]
-    except Invalid as fault:
-        raise InputError(key, fault.cause, fault.remedy) from None
-    finally:
-        reading_in.reset(token)
 
 
 def _steps(path: list[float]) -> list[float]:

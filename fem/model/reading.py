@@ -1,23 +1,16 @@
-"""Reading a model file, and turning validation failures into errors that name key, cause and remedy."""
+"""Reading a model file, and the drawings that it names."""
 
 from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
 from fem.errors import InputError
-from fem.model.definition import FORMAT
 from fem.model.editing import plain
 from fem.model.text import read_text
-from materials.parameters import suggest
-from materials.units import SYSTEMS, Invalid, reading_in
-from meshes.mesh import MeshError
+from materials.units import reading_in
 
 
 def read_file(path: Path) -> dict[str, Any]:
@@ -65,66 +58,3 @@ def with_drawings(data: dict[str, Any]) -> dict[str, Any]:
             )
             data = data | {"regions": data["regions"] | {name: region | plain(shape)}}
     return data
-
-
-@contextmanager
-def blaming(file: str) -> Iterator[None]:
-    """Give the name of the file to any fault in the input."""
-    try:
-        yield
-    except (InputError, MeshError) as error:
-        raise InputError(error.key, error.cause, error.remedy, getattr(error, "file", "") or file) from None
-
-
-@contextmanager
-def validating(data: Mapping[str, Any]) -> Iterator[None]:
-    """Validate tables in the units that `data` names."""
-    if isinstance(data.get("format"), int) and data["format"] > FORMAT:
-        raise InputError("format", f"format {data['format']} is newer than this version reads", "upgrade terrafem")
-    token = reading_in.set(SYSTEMS.get(str(data.get("units")), SYSTEMS["SI"]))
-    try:
-        yield
-    except ValidationError as error:
-        raise _translate(error.errors()[0], data) from None
-    finally:
-        reading_in.reset(token)
-
-
-def _key(location: tuple[int | str, ...], data: Any) -> str:
-    """The dotted key of a location, less the labels that pydantic adds for the members of a union."""
-    key = ""
-    for position, step in enumerate(location):
-        if isinstance(step, int):
-            key += f"[{step}]"
-            data = data[step] if isinstance(data, list | tuple) and step < len(data) else None
-        elif (
-            isinstance(data, Mapping) and step != data.get("model") and (step in data or position == len(location) - 1)
-        ):
-            key += f".{step}"
-            data = data.get(step)
-    return key.lstrip(".")
-
-
-def _translate(error: Mapping[str, Any], data: Mapping[str, Any]) -> InputError:
-    key, kind, context, value = _key(error["loc"], data), error["type"], error.get("ctx", {}), error["input"]
-    if isinstance(fault := context.get("error"), Invalid):
-        return InputError(".".join(filter(None, (key, fault.key))), fault.cause, fault.remedy)
-    if kind == "missing":
-        return InputError(key, "this value is missing", "add it")
-    if kind == "union_tag_not_found":
-        return InputError(f"{key}.model", "this value is missing", 'add it, as in model = "elastic"')
-    if kind == "union_tag_invalid":
-        known = context["expected_tags"].replace("'", "").split(", ")
-        return InputError(f"{key}.model", f"there is no model named {context['tag']!r}", suggest(context["tag"], known))
-    shown = repr(value) if len(repr(value)) < 60 else repr(value)[:57] + "..."
-    if kind in ("too_short", "too_long"):
-        bound = f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
-        return InputError(key, f"{shown} has {context['actual_length']} entries", f"give {bound}")
-    wanted = {
-        "tuple_type": "a list",
-        "model_type": "a table",
-        "dict_type": "a table",
-        "model_attributes_type": "a table",
-    }
-    remedy = f"it must be {wanted[kind]}" if kind in wanted else error["msg"].replace("Input should", "it must")
-    return InputError(key, f"{shown} is not allowed", remedy)

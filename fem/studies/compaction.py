@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from fem.model.compaction import Compaction
 from fem.model.ground import Size
-from fem.model.reading import validating
+from fem.model.validation import validated
 
 
 class _Backfill(Compaction):
@@ -48,9 +48,7 @@ class CompactedWall:
 
 def compaction(height: float | str, units: str = "SI", **keys: Any) -> CompactedWall:
     """What compacting a fill of some height does to the wall. `keys` are those of a load's `compaction` table."""
-    data = dict(keys, height=height, units=units)
-    with validating(data):
-        fill = _Backfill.model_validate(data)
+    fill = validated(_Backfill, height=height, units=units, **keys)
     active_thrust = fill.active_coefficient * fill.unit_weight * fill.height**2 / 2
     active_moment = active_thrust * fill.height / 3
     thrust, moment = _added(fill)

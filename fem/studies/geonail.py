@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from fem.model.ground import Size
-from fem.model.reading import validating
+from fem.model.validation import validated
 from materials.mohr_coulomb import MohrCoulomb
 from materials.parameters import Table
 from materials.units import Force, Invalid, Number, Stress
@@ -35,11 +35,6 @@ class Ratios(NamedTuple):
 
 class _Arguments(Table):
     units: Literal["SI", "US"]
-
-    @classmethod
-    def read(cls, **data: Any) -> Self:
-        with validating(data):
-            return cls.model_validate(data)
 
 
 class _UndrainedClay(MohrCoulomb):
@@ -105,7 +100,8 @@ def improve(
     from consolidation alone. The factors are the shares of the grout's strength and stiffness that its network brings
     to the mass (see `network_factor`); where one is left out, the grout counts as consolidated clay.
     """
-    given = _Grouting.read(
+    given = validated(
+        _Grouting,
         material=material,
         replacement=replacement,
         grout_strength=grout_strength,
@@ -139,7 +135,7 @@ class _Comparison(_Arguments):
 
 def improvement_ratios(before: Mapping[str, Any], after: Mapping[str, Any], *, units: str = "SI") -> Ratios:
     """The `strength` and `stiffness` of one material over those of another: equations 1 to 3."""
-    given = _Comparison.read(before=before, after=after, units=units)
+    given = validated(_Comparison, before=before, after=after, units=units)
     return Ratios(given.after.cohesion / given.before.cohesion, given.after.young / given.before.young)
 
 
@@ -162,7 +158,7 @@ class _Trial(_Arguments):
 
 def network_factor(*, mass: Value, consolidated: Value, grout: Value, replacement: Value, units: str = "SI") -> float:
     """The factor of equation 4 or 5 that a site trial implies, from three strengths or three moduli."""
-    trial = _Trial.read(mass=mass, consolidated=consolidated, grout=grout, replacement=replacement, units=units)
+    trial = validated(_Trial, mass=mass, consolidated=consolidated, grout=grout, replacement=replacement, units=units)
     return min((trial.mass - (1 - trial.replacement) * trial.consolidated) / (trial.replacement * trial.grout), 1.0)
 
 
@@ -179,7 +175,7 @@ class _Piezometer(_Arguments):
 
 def regrouting_pressure(*, baseline: Value, peak: Value, units: str = "SI") -> float:
     """The pore pressure to which the clay must fall back before it is grouted again: equation 6."""
-    read = _Piezometer.read(baseline=baseline, peak=peak, units=units)
+    read = validated(_Piezometer, baseline=baseline, peak=peak, units=units)
     return read.baseline + RESIDUAL_EXCESS * (read.peak - read.baseline)
 
 
@@ -198,5 +194,5 @@ class _PullOut(_Arguments):
 
 def bond(*, pull_out: Value, length: Value, friction_loss: Value = 0.0, units: str = "SI") -> dict[str, float]:
     """A cable's `bond` from a test's ultimate force, bonded length and friction in the free length: equation 7."""
-    test = _PullOut.read(pull_out=pull_out, length=length, friction_loss=friction_loss, units=units)
+    test = validated(_PullOut, pull_out=pull_out, length=length, friction_loss=friction_loss, units=units)
     return dict(strength=(test.pull_out - test.friction_loss) / test.length)

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from fem.errors import InputError
 from fem.model.ground import Size
-from fem.model.reading import validating
+from fem.model.validation import validated
 from materials.parameters import Table
 from materials.units import Angle, Area, Force, Moment, Number, Stress
 
@@ -62,9 +62,7 @@ def steel_comparison(
     `keys` are thickness, cover, width, stirrup_length, stirrup_diameter, yield_strength, material_factor and
     strut_angle. Values are kN, m and kPa, or texts with a unit.
     """
-    data = dict(keys, strength=strength, profile_area=profile_area, moment=moment, shear=shear)
-    with validating(data):
-        wall = _Wall.model_validate(data)
+    wall = validated(_Wall, strength=strength, profile_area=profile_area, moment=moment, shear=shear, **keys)
     if 2 * wall.cover >= wall.thickness:
         raise InputError("cover", "the two covers leave no room for a cage", "give less than half the thickness")
     depth = wall.thickness - wall.cover
