@@ -8,17 +8,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pydantic import PrivateAttr
-
 from fem.errors import AnalysisWarning, InputError
 from fem.model.definition import Definition, check_references
 from fem.model.editing import edited, plain
 from fem.model.meshing import mesh_of
 from fem.model.plausibility import suspicions
 from fem.model.reading import read_file, with_drawings
-from fem.model.schema import schema_of
 from fem.model.sequence import phases
 from fem.model.validation import blaming, validating
+from fem.model.view import View
 from fem.progress import progress_bar
 from fem.results import archive
 from fem.results.results import Results
@@ -37,40 +35,40 @@ if TYPE_CHECKING:
 STUDIES = ("tunnel", "wall", "soil_mix")
 
 
-class Model(Definition):
-    """A validated, immutable model. Its keywords are the keys of the model file, with dicts for tables."""
+class ModelFile(Definition):
+    """A model of terrafem, or one of its studies."""
 
     tunnel: Tunnel | None = None
     wall: Wall | None = None
     soil_mix: SoilMix | None = None
 
-    _source: dict[str, Any] = PrivateAttr()
-    _file: str = PrivateAttr("")
-    _definition: Definition = PrivateAttr()
-
-    def __init__(self, **data: Any) -> None:
-        source = plain(data)
-        with blaming(""), validating(source):
-            super().__init__(**with_drawings(source))
-            study = self._study()
-            self._source, self._definition = source, study.define(self) if study else self
-        check_references(self._definition)
-        phases(self._definition)
-
-    def _study(self) -> Study | None:
+    def study(self) -> Study | None:
         given = [key for key in STUDIES if getattr(self, key) is not None]
         if len(given) > 1:
             raise InputError(given[1], f"the model is a {given[0]} study already", "give each study its own file")
         return getattr(self, given[0]) if given else None
 
+
+class Model(View):
+    """A validated, immutable model. Its keywords and attributes are the keys of the model file; tables are dicts."""
+
+    _table: ModelFile
+
+    def __init__(self, **data: Any) -> None:
+        self._source, self._file = plain(data), ""
+        with blaming(""), validating(self._source):
+            super().__init__(ModelFile.model_validate(with_drawings(self._source)))
+            self._study = self._table.study()
+            self._definition = self._study.define(self._table) if self._study else self._table
+        check_references(self._definition)
+        phases(self._definition)
+
+    def __repr__(self) -> str:
+        return f"<model {self.title or self._file!r}>"
+
     def replace(self, changes: Mapping[str, Any]) -> Model:
         """A copy with new values for dotted keys such as "tunnel.spiles.spacing". None removes a key."""
         return _named(edited(self._source, changes), self._file)
-
-    @classmethod
-    def file_schema(cls) -> dict[str, Any]:
-        """The JSON Schema of the model file."""
-        return schema_of(cls)
 
     def _construction(self) -> Construction:
         mesh = mesh_of(self._definition)
@@ -79,10 +77,9 @@ class Model(Definition):
         return Construction(self._definition, mesh)
 
     def _results(self, construction: Construction, records: list[Record]) -> Results:
-        notes = suspicions(self) + construction.warnings
-        return Results(
-            self, self._definition, construction.domain.mesh, records, notes, self._study() if records else None
-        )
+        notes = suspicions(self._table) + construction.warnings
+        study = self._study if records else None
+        return Results(self._table, self._definition, construction.domain.mesh, records, notes, study)
 
     def _unsolved(self) -> Results:
         with blaming(self._file):
@@ -124,6 +121,6 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     """Reopen a saved file of results, or a run's folder, without solving."""
     saved = archive.read(Path(path) / "results.npz" if Path(path).is_dir() else Path(path))
     model = _named(saved["model"], str(path))
-    results = Results(model, model._definition, saved["mesh"], saved["records"], [], model._study())
+    results = Results(model._table, model._definition, saved["mesh"], saved["records"], [], model._study)
     results.warnings, results._summary = saved["summary"]["warnings"], saved["summary"]
     return results

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 from argparse import Namespace
 from pathlib import Path
 
 import fem
-from fem.api import Model
+from fem.cli.schema import schema_text
 from fem.errors import InputError
 
 SCHEMA = "terrafem.schema.json"
@@ -26,7 +25,7 @@ def run(arguments: Namespace) -> int:
         with path.open("x", encoding="utf-8") as file:
             file.write(f"#:schema ./{SCHEMA}\n" + (examples() / name).read_text(encoding="utf-8"))
         if not (schema := path.with_name(SCHEMA)).exists():
-            schema.write_text(json.dumps(Model.file_schema(), indent=1), encoding="utf-8")
+            schema.write_text(schema_text(), encoding="utf-8")
     except OSError as error:
         remedy = f"give another name, as in: terrafem new {arguments.kind} mine.toml"
         raise InputError("", f"it cannot be made ({error.strerror})", remedy, str(path)) from None

@@ -5,9 +5,14 @@ from __future__ import annotations
 import json
 from argparse import Namespace
 
-from fem.api import Model
+from fem.api import ModelFile
+from fem.model.schema import schema_of
+
+
+def schema_text() -> str:
+    return json.dumps(schema_of(ModelFile), indent=1)
 
 
 def run(arguments: Namespace) -> int:
-    print(json.dumps(Model.file_schema(), indent=1))
+    print(schema_text())
     return 0

@@ -31,7 +31,7 @@ def stirrup_guidelines(
     spacings: Sequence[float] = (25, 15, 5),
 ) -> list[Guideline]:
     """For each depth, the widest spacing that reaches it, and then the tightest bend. Both are in bar diameters."""
-    study = model.soil_mix
+    study = model._table.soil_mix
     if study is None:
         raise InputError("soil_mix", "the model is not a soil-mix study", "add a [soil_mix] table")
 

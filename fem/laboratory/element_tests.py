@@ -129,7 +129,7 @@ class _Sample:
             raise InputError(error.key.replace("materials.sample", "material"), error.cause, error.remedy) from None
 
     def at_rest(self) -> float:
-        return self._model().materials["sample"].at_rest()
+        return self._model()._table.materials["sample"].at_rest()
 
     def run(self, vertical: float, horizontal: float, steps: list[Any], confined: bool) -> Array:
         """Rows of axial strain, radial strain, vertical stress and horizontal stress, at the start and each step."""

@@ -27,7 +27,7 @@ def _children(node: Any) -> dict[str, Any]:
 
 def _walk(model: Model, key: str) -> tuple[str, Any, str | None]:
     """The key in the model's own letter case, the last node that it reaches, and the step that is not there."""
-    node: Any = model
+    node: Any = model._table
     spelt = key.strip()
     for step in re.finditer(r"[^.\[\]]+", spelt):
         children = _children(node)

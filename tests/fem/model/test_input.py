@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import numpy as np
 import pytest
 from support import ELASTIC, SAND, TOP, box
@@ -89,8 +92,16 @@ def test_a_model_cannot_be_changed_in_place():
     model = fem.Model(materials=dict(clay=ELASTIC), regions=dict(a=dict(material="clay", polygon=polygon)))
     polygon[:] = 0
     assert model.replace({}).regions["a"].polygon[2] == (1, 1)
-    with pytest.raises(ValueError, match="frozen"):
+    with pytest.raises(AttributeError, match="replace"):
         model.title = "other"
+    with pytest.raises(AttributeError, match="replace"):
+        model.materials["clay"].young = 1
+    with pytest.raises(TypeError):
+        model.points["crest"] = (1, 1)
+
+
+def test_a_model_can_be_copied_and_sent_to_another_process():
+    assert pickle.loads(pickle.dumps(MODEL)) == copy.deepcopy(MODEL) == MODEL != MODEL.replace({"mesh.size": 1})
 
 
 def test_a_list_entry_can_be_edited_by_name():

@@ -111,8 +111,9 @@ def test_a_failed_run_neither_loses_the_last_results_nor_leaves_them_looking_cur
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_the_schema_accepts_every_example_and_not_a_mistyped_key(example):
-    schema, data = json.loads(json.dumps(fem.Model.file_schema())), tomllib.loads(example.read_text())
+def test_the_schema_accepts_every_example_and_not_a_mistyped_key(example, capsys):
+    assert main(["schema"]) == 0
+    schema, data = json.loads(capsys.readouterr().out), tomllib.loads(example.read_text())
     jsonschema.validate(data, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(data | dict(mesh=dict(sise=1)), schema)

@@ -59,12 +59,12 @@ def test_the_example_solves_the_models_of_the_benchmark(monkeypatch):
     solved = []
 
     def record(model):
-        solved.append(model.model_dump())
+        solved.append(model)
         return SimpleNamespace(summary=lambda: dict(stages=[dict(factor_of_safety=1)]))
 
     monkeypatch.setattr(fem.Model, "solve", record)
     runpy.run_path(str(EXAMPLES / "nailed_face.py"))
-    assert solved == [model.model_dump() for model in benchmark.faces().values()]
+    assert solved == list(benchmark.faces().values())
 
 
 @pytest.mark.parametrize(
