@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from fem.errors import AnalysisWarning, InputError
 from fem.model.definition import Definition, check_references
-from fem.model.editing import edited, plain
+from fem.model.editing import edited, plain, unknown_step
 from fem.model.meshing import mesh_of
 from fem.model.plausibility import suspicions
 from fem.model.reading import read_file, with_drawings
@@ -68,7 +68,11 @@ class Model(View):
 
     def replace(self, changes: Mapping[str, Any]) -> Model:
         """A copy with new values for dotted keys such as "tunnel.spiles.spacing". None removes a key."""
-        return _named(edited(self._source, changes), self._file)
+        changed = _named(edited(self._source, changes), self._file)
+        for key, value in changes.items():  # validation cannot see a mistyped key that is removed
+            if value is None and (fault := unknown_step(self._table, key)) and unknown_step(changed._table, key):
+                raise fault
+        return changed
 
     def _construction(self) -> Construction:
         mesh = mesh_of(self._definition)

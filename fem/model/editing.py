@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fem.errors import InputError
+from materials.parameters import Table, suggest
 
 
 def plain(data: Any) -> Any:
@@ -24,13 +25,38 @@ def edited(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     """A list's entry is reached by number, `stages[1].steps`, or by name, `stages.dig.steps`."""
     result = plain(data)
     for key, value in changes.items():
-        *path, last = re.sub(r"\[(-?\d+)\]", r".\1", key).split(".")
+        *path, last = _steps(key)
         table = result
         for step in path:
             slot = _slot(table, step, key)
-            table = table.setdefault(slot, {}) if isinstance(table, dict) else table[slot]
-        table[_slot(table, last, key)] = plain(value)
+            if isinstance(table, dict) and table.get(slot) is None:
+                # Removing a key must not make its table: an empty one switches on its defaults.
+                if value is None:
+                    break
+                table[slot] = {}
+            table = table[slot]
+        else:
+            table[_slot(table, last, key)] = plain(value)
     return plain(result)
+
+
+def unknown_step(table: Table, key: str) -> InputError | None:
+    """The fault, if a dotted key names what a validated model neither has nor could have."""
+    node: Any = table
+    for step in _steps(key):
+        if isinstance(node, tuple):
+            names = {entry.name: entry for entry in node if hasattr(entry, "name")}
+            node = names | {str(index): node[index] for index in range(-len(node), len(node))}
+        elif not isinstance(node, Table | dict):
+            break
+        if step not in (members := dict(node)):
+            return InputError(key, f"the model has no {step!r} there", suggest(step, members))
+        node = members[step]
+    return None
+
+
+def _steps(key: str) -> list[str]:
+    return re.sub(r"\[(-?\d+)\]", r".\1", key).split(".")
 
 
 def _slot(table: Any, step: str, key: str) -> str | int:

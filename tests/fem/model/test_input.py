@@ -116,3 +116,15 @@ def test_the_listed_units_agree_with_pint(unit, system, monkeypatch):
     monkeypatch.delitem(COMMON, unit)
     assert listed == pytest.approx(convert(f"3 {unit}"), rel=1e-12)
     reading_in.reset(token)
+
+
+@pytest.mark.parametrize("key", ["loads.trafic", "mesh.sise", "stages.dig.ad", "materials.sand.poison", "watter"])
+def test_removing_a_mistyped_key_is_refused(key):
+    with pytest.raises(fem.InputError, match="Did you mean") as error:
+        MODEL.replace({key: None})
+    assert error.value.key == key
+
+
+@pytest.mark.parametrize("key", ["water", "materials.clay.k0", "stages.dig.safety.load", "safety.exclude"])
+def test_removing_a_key_that_was_left_out_changes_nothing(key):
+    assert MODEL.replace({key: None}) == MODEL
