@@ -12,7 +12,7 @@ from fem.errors import AnalysisWarning, InputError
 from fem.model.definition import Definition, check_references
 from fem.model.editing import edited, plain, unknown_step
 from fem.model.meshing import mesh_of
-from fem.model.plausibility import suspicions
+from fem.model.plausibility import suspicions, without_effect
 from fem.model.reading import read_file, with_drawings
 from fem.model.sequence import phases
 from fem.model.validation import blaming, validating
@@ -81,7 +81,7 @@ class Model(View):
         return Construction(self._definition, mesh)
 
     def _results(self, construction: Construction, records: list[Record]) -> Results:
-        notes = suspicions(self._table) + construction.warnings
+        notes = suspicions(self._table) + without_effect(self._definition) + construction.warnings
         study = self._study if records else None
         return Results(self._table, self._definition, construction.domain.mesh, records, notes, study)
 

@@ -119,17 +119,17 @@ class _Sample:
         self.material, self.units = {**material, "unit_weight": 0}, units
         self.height, self.radius = HEIGHT * SYSTEMS[units].metre, RADIUS * SYSTEMS[units].metre
 
-    def _model(self, **tables: Any) -> Model:
+    def _model(self, material: Mapping[str, Any], **tables: Any) -> Model:
         nodes = np.array([[0, 0], [self.radius, 0], [0, self.height]])
         mesh = dict(data=Mesh(nodes, (Cells("t3", np.array([[0, 1, 2]]), np.array([0])),), ("sample",)))
-        ground = dict(materials=dict(sample=self.material), regions=dict(sample=dict(material="sample")), mesh=mesh)
+        ground = dict(materials=dict(sample=material), regions=dict(sample=dict(material="sample")), mesh=mesh)
         try:
             return Model(units=self.units, analysis="axisymmetric", **ground, **tables)
         except InputError as error:
             raise InputError(error.key.replace("materials.sample", "material"), error.cause, error.remedy) from None
 
     def at_rest(self) -> float:
-        return self._model()._table.materials["sample"].at_rest()
+        return self._model(self.material)._table.materials["sample"].at_rest()
 
     def run(self, vertical: float, horizontal: float, steps: list[Any], confined: bool) -> Array:
         """Rows of axial strain, radial strain, vertical stress and horizontal stress, at the start and each step."""
@@ -143,8 +143,9 @@ class _Sample:
             name = f"step {number}"
             loads[name] = dict(line=[rim, apex], **step) if confined else dict(point=apex, **step)
             stages.append(dict(name=name, add=[name]))
+        material = self.material | {"k0": None}  # the starting stress is given outright
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
-            results = self._model(supports=supports, loads=loads, stages=stages).solve(progress=False)
+            results = self._model(material, supports=supports, loads=loads, stages=stages).solve(progress=False)
         reached = [stage for stage in results.stages if stage.status == "converged"]
         if len(reached) < 2:
             raise NoResultError(" ".join(["The sample reached no equilibrium.", *results.warnings]))

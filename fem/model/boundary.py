@@ -69,13 +69,15 @@ def _pressures(value: Any) -> float | tuple[float, ...]:
     return tuple(map(stress, value)) if isinstance(value, list | tuple) else stress(value)
 
 
+# One, or one for each vertex. The dimension is there for the report to read.
+Pressures = Annotated[float | tuple[float, ...], BeforeValidator(_pressures), Dimension(force=1, length=-2)]
+
+
 class Load(OnEdges):
     point: Point | None = None
     beam: str | None = None  # along all of it; a pressure pushes towards its right
     cable: str | None = None  # on its first point, along it
-    pressure: Annotated[float | tuple[float, ...], BeforeValidator(_pressures), Dimension(1, -2)] | None = (
-        None  # or one for each vertex
-    )
+    pressure: Pressures | None = None
     traction: Components[Stress] | None = None
     force: Components[LineForce] | None = None
     compaction: Compaction | None = None
@@ -90,6 +92,10 @@ class Load(OnEdges):
             raise Invalid("", cause, "give `force` with a point, or `pressure` or `traction` with a line")
         if self.compaction and not self.beam:
             raise Invalid("compaction", "it acts on a wall", "give the wall as `beam`")
+        if self.cable is not None and self.acts_along_z:
+            raise Invalid("cable", "a cable lies in the plane, and takes nothing along z", "leave z out")
+        if self.pressure == ():
+            raise Invalid("pressure", "the list is empty", "give one pressure, or one for each point of the line")
         if isinstance(self.pressure, tuple) and not self.beam and len(self.pressure) != len(self.line or ()):
             raise Invalid("pressure", "a list needs a line with as many points", "give one pressure for each point")
         return self

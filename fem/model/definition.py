@@ -17,17 +17,8 @@ from materials.parameters import Table, suggest
 from materials.switch import AnyMaterial
 
 FORMAT = 1
-STAGED = (
-    "regions",
-    "supports",
-    "loads",
-    "linings",
-    "reinforcements",
-    "cables",
-    "beams",
-    "interfaces",
-    "springs",
-)  # what a stage can add or remove
+# What a stage can add or remove.
+STAGED = ("regions", "supports", "loads", "linings", "reinforcements", "cables", "beams", "interfaces", "springs")
 Item = tuple[str, str]  # table and name
 
 
@@ -95,6 +86,8 @@ def check_references(model: Definition) -> None:
         for end, tie in (("head", cable.head), ("tail", cable.tail)):
             if tie is not None:
                 require_known(f"cables.{name}.{end}", tie, [*model.beams, GROUND, FIXED], "beam")
+            if tie in model.beams and tie in (GROUND, FIXED):
+                raise InputError(f"cables.{name}.{end}", f"{tie!r} is both a beam and a kind of end", "rename the beam")
     for name, load in model.loads.items():
         if load.cable is not None:
             require_known(f"loads.{name}.cable", load.cable, model.cables, "cable")

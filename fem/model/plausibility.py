@@ -1,8 +1,10 @@
-"""Warnings for values that are allowed, but look like a slip of units."""
+"""Warnings for values that are allowed, but look like a slip of units or have no effect."""
 
 from __future__ import annotations
 
 import re
+
+import numpy as np
 
 from fem.model.definition import Definition
 from fem.model.inputs import inputs
@@ -10,6 +12,7 @@ from materials.units import SYSTEMS
 
 IN_MPA = 'If it is in MPa or GPa, write the unit: "50 MPa".'
 IN_SMALL_UNITS = 'If it is in mm or inches, write the unit: "100 mm".'
+ACROSS = 0.1  # the share of a load on a cable that may point across it unremarked
 # Keys, their usual range in kN, m and degrees, and the likely slip. Zero is never suspect.
 RANGES = (
     (r"materials\..*\.young", 300, 5e8, IN_MPA),
@@ -29,6 +32,11 @@ RANGES = (
     (r"linings\..*\.thickness|tunnel\.lining\.thickness", 0, 1.1, IN_SMALL_UNITS),
     (r"tunnel\.spiles\.(bar|hole)_diameter|wall\.tie_rods\.(hole_)?diameter", 0, 0.3, IN_SMALL_UNITS),
     (r"materials\..*\.(softening_slip|crushing_movement)", 0, 0.29, IN_SMALL_UNITS),
+    (r"wall\.straps\.(width|thickness)|soil_mix\.bar_diameter", 0, 0.3, IN_SMALL_UNITS),
+    (r"wall\.(slab|facing)\.thickness|cables\..*\.bond\.perimeter", 0, 3, IN_SMALL_UNITS),
+    (r"wall\.straps\.yield_strength|soil_mix\.steel_yield", 5e3, 5e6, IN_MPA),
+    (r"(linings\..*|tunnel\.lining)\.compressive_strength", 120, 1e6, IN_MPA),
+    (r"materials\..*\.tensile_strength|.*\.bond_stress|wall\.checks\.blocky_ucs", 10, 1e6, IN_MPA),
 )
 
 
@@ -44,4 +52,24 @@ def suspicions(model: Definition) -> list[str]:
             for pattern, low, high, hint in RANGES
             if re.fullmatch(pattern, item.key) and not low <= metric <= high
         ]
+    return found
+
+
+def without_effect(model: Definition) -> list[str]:
+    """Values that were given, and that the analysis will not use."""
+    found = []
+    if not any(stage.initial == "k0" for stage in model.stages):
+        used = {region.material for region in model.regions.values()}
+        found += [
+            f'materials.{name}.k0 has no effect: only a first stage with initial = "k0" uses it.'
+            for name, material in model.materials.items()
+            if material.k0 is not None and name in used
+        ]
+    for name, load in model.loads.items():
+        if load.cable is not None and (given := load.force or load.move):
+            head, onward = model.cables[load.cable].path()[:2]
+            (x, y), vector = (onward - head) / np.linalg.norm(onward - head), given.vector()
+            if abs(x * vector[1] - y * vector[0]) > ACROSS * np.linalg.norm(vector):
+                share = abs(x * vector[0] + y * vector[1]) / np.linalg.norm(vector)
+                found.append(f"loads.{name} points across its cable. Only the {share:.0%} that lies along it acts.")
     return found

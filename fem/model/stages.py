@@ -28,8 +28,9 @@ class Safety(Table):
         if self.load and (self.exclude or self.structures or self.method == "repeat"):
             cause = "multiplying a load reduces no strength"
             raise Invalid("load", cause, "leave out exclude, structures and method, or give them a stage of their own")
-        if self.refine and self.method == "repeat":
-            raise Invalid("refine", "it works with continuation only", "leave out `method`")
+        for key in ("refine", "until"):
+            if self.method == "repeat" and key in self.model_fields_set and getattr(self, key):
+                raise Invalid(key, "it works with continuation only", "leave out `method`")
         return self
 
 

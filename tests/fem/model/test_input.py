@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from support import ELASTIC, SAND, TOP, box
+from support import ELASTIC, EXAMPLES, SAND, TOP, box
 
 import fem
 from materials.units import COMMON, SYSTEMS, Dimension, reading_in
@@ -76,6 +76,10 @@ def test_bare_numbers_are_in_the_models_units():
         ("stages[0].relax", 0.5, "", "no stress"),
         ("stages[0].add", ["traffic"], "stages[1].add", "there already"),
         ("supports.s", dict(line=TOP, fix=["w"]), "supports.s.fix[0]", "'x', 'y', 'z' or 'rotation'"),
+        ("loads.traffic", dict(around="cut", pressure=[]), "loads.traffic.pressure", "empty"),
+        ("loads.traffic", dict(cable="nail", force=dict(z=1)), "loads.traffic.cable", "nothing along z"),
+        ("safety", dict(method="repeat", until=0.5), "safety.until", "continuation only"),
+        ("materials.sand", MODEL.materials["clay"], "", "must be a table"),
         ("units", "metric", "", "'SI' or 'US'"),
         ("format", 2, "", "newer"),
     ],
@@ -128,3 +132,44 @@ def test_removing_a_mistyped_key_is_refused(key):
 @pytest.mark.parametrize("key", ["water", "materials.clay.k0", "stages.dig.safety.load", "safety.exclude"])
 def test_removing_a_key_that_was_left_out_changes_nothing(key):
     assert MODEL.replace({key: None}) == MODEL
+
+
+NAIL = dict(line=[[4, 9], [8, 6]], young=2e8, area=5e-4, bond=dict(strength=50))
+
+
+def test_a_beam_may_not_be_mistaken_for_a_kind_of_end():
+    beam = dict(line=[[4, 8], [4, 10]], axial_stiffness=1e6, bending_stiffness=1e4)
+    with pytest.raises(fem.InputError, match="Rename the beam"):
+        MODEL.replace({"beams.fixed": beam, "cables.nail": NAIL | dict(head="fixed")})
+
+
+def test_a_k0_that_no_stage_uses_warns():
+    model = MODEL.replace({"materials.clay.k0": 1})
+    assert model.check()["warnings"] == []
+    (warning,) = model.replace({"stages.start.initial": "gravity"}).check()["warnings"]
+    assert warning.startswith("materials.clay.k0 has no effect")
+
+
+def test_a_load_across_a_cable_warns_of_the_share_that_acts():
+    model = MODEL.replace({"cables.nail": NAIL, "loads.jack": dict(cable="nail", force=dict(x=-40, y=30))})
+    assert model.check()["warnings"] == []
+    (warning,) = model.replace({"loads.jack.force.y": None}).check()["warnings"]
+    assert "Only the 80%" in warning
+
+
+@pytest.mark.parametrize(
+    ("example", "key", "value"),
+    [
+        ("wall", "wall.straps.width", 50),
+        ("wall", "wall.straps.thickness", 6),
+        ("wall", "wall.straps.yield_strength", 350),
+        ("wall", "wall.facing.thickness", 140),
+        ("tunnel", "tunnel.lining.compressive_strength", 2000),
+        ("soil_mix", "soil_mix.steel_yield", 500),
+        ("soil_mix", "soil_mix.bond_stress", 1),
+        ("soil_mix", "materials.soil_mix.tensile_strength", 0.5),
+    ],
+)
+def test_millimetres_and_megapascals_typed_bare_in_a_study_warn(example, key, value):
+    warnings = fem.load(EXAMPLES / f"{example}.toml").replace({key: value}).check()["warnings"]
+    assert warnings[0].startswith(f"{key} is {value:g}")
