@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +15,7 @@ from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import require_known
 from fem.model.validation import quantities
 from fem.results.results import Results
+from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED
 from fem.studies.tunnel.assessment import LIMITS
 from materials.units import SYSTEMS, Dimension
 
@@ -29,10 +31,15 @@ def _quietly(model: Model, without: tuple[str, ...] = ()) -> Results:
         return model.replace(dict.fromkeys(f"tunnel.{key}" for key in without)).solve()
 
 
+def _ending(results: Results) -> str:
+    """How a tunnel that was not finished failed. The last stage may be a safety stage, which converges all the same."""
+    return next(stage.status for stage in results.stages if stage.status != CONVERGED)
+
+
 class Comparison(dict[str, Results]):
     """Results by case. Printing it gives a table."""
 
-    def __str__(self) -> str:
+    def __repr__(self) -> str:
         keys = ("crown", "invert", "max_settlement", "vertical_distortion", "horizontal_distortion")
         lines = [" " * 12 + "".join(f"  {key:>10}" for key in keys)]
         for case, results in self.items():
@@ -40,7 +47,7 @@ class Comparison(dict[str, Results]):
             cells = (
                 [f"  {tunnel[key]:{max(len(key), 10)}.4g}" for key in keys]
                 if tunnel
-                else ["  ", results.stage().status]
+                else ["  ", _ending(results).replace("_", " ")]
             )
             lines.append(f"{case:12}" + "".join(cells))
         notes = [f"{case}: {warning}" for case, results in self.items() for warning in results.warnings]
@@ -61,8 +68,8 @@ def compare_support(model: Model) -> Comparison:
 @dataclass(frozen=True)
 class Spacing:
     spacing: float | None  # None if no spacing meets the limit
-    distortion: float  # at that spacing; otherwise the least that was found
-    without_spiles: float
+    distortion: float | None  # at that spacing; otherwise the least that was found; None if every tunnel collapsed
+    without_spiles: float | None  # None if that tunnel reached no equilibrium
     message: str
 
     def __str__(self) -> str:
@@ -71,7 +78,7 @@ class Spacing:
 
 def widest_spacing(
     model: Model,
-    limit: float | None = None,
+    limit: float | str | None = None,
     *,
     distortion: Literal["vertical", "horizontal", "angular"] = "vertical",
     between: tuple[float | str, float | str] = ("1 ft", "10 ft"),
@@ -79,8 +86,8 @@ def widest_spacing(
     """The widest spile spacing, to 1%, that keeps a surface distortion within `limit` (a ratio)."""
     _require(model, "spiles")
     require_known("distortion", distortion, LIMITS, "distortion")
-    limit = LIMITS[distortion] if limit is None else limit
-    if not 0 < limit < 0.1:
+    most, *others = quantities("limit", LIMITS[distortion] if limit is None else limit, Dimension(), model.units)
+    if others or not 0 < most < 0.1:
         raise InputError("limit", f"{limit} is not a plausible distortion", "give a ratio, such as 0.0033 for 0.33%")
     ends = quantities("between", between, Dimension(length=1), model.units)
     if len(ends) != 2:
@@ -88,34 +95,52 @@ def widest_spacing(
     narrow, wide = sorted(ends)
     model.replace({"tunnel.spiles.spacing": narrow})  # refuses an impossible range before any solving
 
-    @cache
-    def run(spacing: float | None) -> Results:
-        return _quietly(model.replace({"tunnel.spiles.spacing": spacing})) if spacing else _quietly(model, ("spiles",))
-
-    def value(spacing: float | None) -> float:
-        results = run(spacing)
-        if results.stage().status == "not_converged":
-            raise NoResultError(f"At a spacing of {spacing}: {' '.join(results.warnings)}")
-        return float(results.summary().get("tunnel", {}).get(f"{distortion}_distortion", np.inf))
+    trials, unit = _Trials(model, f"{distortion}_distortion"), SYSTEMS[model.units].length
 
     # Closer spiles do not always help, so walk in from the widest before bisecting.
-    trials = np.geomspace(wide, narrow, 6).tolist()
-    found = next((spacing for spacing in trials if value(spacing) <= limit), None)
-    unit, alone = SYSTEMS[model.units].length, value(None)
+    spacings = np.geomspace(wide, narrow, 6).tolist()
+    found = next((spacing for spacing in spacings if trials.distortion(spacing) <= most), None)
+    if found is not None:
+        too_wide = spacings[max(spacings.index(found) - 1, 0)]
+        while too_wide > 1.01 * found:
+            middle = math.sqrt(found * too_wide)
+            found, too_wide = (middle, too_wide) if trials.distortion(middle) <= most else (found, middle)
+    best = min(spacings, key=trials.distortion) if found is None else found
+    for warning in trials.run(best).warnings:
+        warnings.warn(f"At a spacing of {best:.3g} {unit}: {warning}", AnalysisWarning, stacklevel=2)
+
+    value = trials.distortion(best)
     if found is None:
-        best = min(map(value, trials))
-        message = f"No spacing from {narrow:.3g} to {wide:.3g} {unit} meets {limit:.3%}: the best gives {best:.3%}."
-        return Spacing(None, best, alone, f"{message} Without spiles the {distortion} distortion is {alone:.3%}.")
-    too_wide = trials[max(trials.index(found) - 1, 0)]
-    while too_wide > 1.01 * found:
-        middle = float(np.sqrt(found * too_wide))
-        found, too_wide = (middle, too_wide) if value(middle) <= limit else (found, middle)
-    for message in run(found).warnings:
-        warnings.warn(message, AnalysisWarning, stacklevel=2)
-    message = (
-        f"A spacing of {found:.3g} {unit} gives a {distortion} distortion of {value(found):.3%}, within {limit:.3%}."
-    )
-    message += f" Without spiles it is {alone:.3%}" + (
-        ", so the spiles are not what meets the limit." if alone <= limit else "."
-    )
-    return Spacing(found, value(found), alone, message)
+        outcome = "the tunnel collapses at every one" if value == math.inf else f"the best gives {value:.3%}"
+        message = f"No spacing from {narrow:.3g} to {wide:.3g} {unit} meets {most:.3%}: {outcome}."
+    else:
+        message = f"A spacing of {found:.3g} {unit} gives a {distortion} distortion of {value:.3%}, within {most:.3%}."
+        message += " No wider one was tried." * (found == wide)
+    alone, remark = _without_spiles(model, trials.key, most)
+    return Spacing(found, None if value == math.inf else value, alone, f"{message} {remark}")
+
+
+class _Trials:
+    """The tunnel at each spacing, solved once."""
+
+    def __init__(self, model: Model, key: str) -> None:
+        self.model, self.key = model, key
+        self.run = cache(lambda spacing: _quietly(model.replace({"tunnel.spiles.spacing": spacing})))
+
+    def distortion(self, spacing: float) -> float:
+        """Infinite if the tunnel collapses."""
+        results = self.run(spacing)
+        if tunnel := results.summary().get("tunnel"):
+            return float(tunnel[self.key])
+        if _ending(results) == NOT_CONVERGED:
+            unit = SYSTEMS[self.model.units].length
+            raise NoResultError(f"At a spacing of {spacing:.3g} {unit}: {' '.join(results.warnings)}")
+        return math.inf
+
+
+def _without_spiles(model: Model, key: str, limit: float) -> tuple[float | None, str]:
+    results = _quietly(model, ("spiles",))
+    if tunnel := results.summary().get("tunnel"):
+        verdict = ", so the spiles are not what meets the limit" * (tunnel[key] <= limit)
+        return tunnel[key], f"Without spiles it is {tunnel[key]:.3%}{verdict}."
+    return None, "Without spiles " + ("it collapses." if _ending(results) == COLLAPSED else "it does not converge.")

@@ -3,6 +3,7 @@ import pytest
 from support import EXAMPLES
 
 import fem
+from fem.solvers import iteration
 
 DEFAULT = fem.load(EXAMPLES / "tunnel.toml")
 COARSE = DEFAULT.replace({"mesh.size": 2.5, "tunnel.steps": 4})
@@ -109,9 +110,10 @@ def test_widest_spacing():
     impossible = fem.widest_spacing(model, limit / 10)
     assert impossible.spacing is None
     assert "No spacing" in str(impossible)
-    assert "not what meets the limit" in str(
-        fem.widest_spacing(model, 0.05, distortion="horizontal", between=(2, "2 m"))
-    )
+    easy = fem.widest_spacing(model, 0.05, distortion="horizontal", between=(2, "2 m"))
+    assert easy.spacing == pytest.approx(2 / 0.3048)
+    assert "No wider one was tried" in str(easy)
+    assert "not what meets the limit" in str(easy)
 
 
 @pytest.mark.parametrize(
@@ -133,3 +135,31 @@ def test_impossible_tunnels_are_refused(key, value, blamed):
     with pytest.raises(fem.InputError) as error:
         DEFAULT.replace({key: value})
     assert error.value.key == blamed
+
+
+# A bare tunnel in undrained clay needs about 130 x 50 / 4 = 1,600 psf to stand.
+SOFT = COARSE.replace(
+    {
+        "materials.silty_sand": ELASTIC | dict(model="mohr_coulomb", cohesion=300, friction=0),
+        "mesh.size": 5,
+        "safety": True,
+    }
+)
+
+
+def test_a_safety_stage_does_not_hide_a_collapse_from_the_comparison():
+    bare = str(fem.compare_support(SOFT)).split("\n")[1]
+    assert bare.split() == ["bare", "collapsed"]
+
+
+def test_widest_spacing_says_when_every_tunnel_collapses():
+    with pytest.warns(fem.AnalysisWarning, match="collapsed"):
+        answer = fem.widest_spacing(SOFT.replace({"tunnel.lining": None, "safety": None}), "0.33%")
+    assert (answer.spacing, answer.distortion, answer.without_spiles) == (None, None, None)
+    assert "0.330%: the tunnel collapses at every one. Without spiles it collapses." in str(answer)
+
+
+def test_widest_spacing_takes_no_verdict_from_an_unconverged_tunnel(monkeypatch):
+    monkeypatch.setattr(iteration, "MAX_ITERATIONS", 0)
+    with pytest.raises(fem.NoResultError, match="At a spacing of 10 ft"):
+        fem.widest_spacing(COARSE)
