@@ -5,13 +5,13 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from itertools import product
 
 from fem.api import Model
 from fem.errors import AnalysisWarning, InputError, NoResultError
-from fem.studies.soil_mix.assessment import APPROXIMATE, wall_depth
-from materials.units import SYSTEMS
+from fem.model.validation import quantities
+from fem.studies.soil_mix.assessment import APPROXIMATE, ONE_SECTION, wall_depth
+from materials.units import SYSTEMS, Dimension
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Guideline:
 
 def stirrup_guidelines(
     model: Model,
-    depths: Sequence[float],
+    depths: Sequence[float | str],
     *,
     radii: Sequence[float] = (2, 5, 7, 10),
     spacings: Sequence[float] = (25, 15, 5),
@@ -35,25 +35,35 @@ def stirrup_guidelines(
     if study is None:
         raise InputError("soil_mix", "the model is not a soil-mix study", "add a [soil_mix] table")
 
-    @cache
-    def failure_load(section: str, key: str, value: float) -> float:
-        """The plan does not depend on the spacing, nor the elevation on the radius."""
+    needed = quantities("depths", depths, Dimension(length=1), model.units)
+    bends, pitches = (
+        [study.bar_diameter * value for value in quantities(key, values, Dimension(), model.units)]
+        for key, values in (("radii", radii), ("spacings", spacings))
+    )
+    # The plan does not depend on the spacing, nor the elevation on the radius.
+    sections = [("AA", "radius", value) for value in bends] + [("BB", "spacing", value) for value in pitches]
+    models = [model.replace({"soil_mix.section": name, f"soil_mix.{key}": value}) for name, key, value in sections]
+    failure_loads, notes = {}, [APPROXIMATE]
+    for (name, key, value), each in zip(sections, models, strict=True):
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
-            results = model.replace({"soil_mix.section": section, f"soil_mix.{key}": value}).solve()
-        if section not in (found := results.summary()["soil_mix"]):
-            raise NoResultError(f"With {key} = {value:g} {SYSTEMS[model.units].length}: {results.warnings[0]}")
-        return float(found[section]["failure_load"])
+            results = each.solve()
+        case = f"With {key} = {value:g} {SYSTEMS[model.units].length}"
+        doubts = [note for note in results.warnings if note not in (APPROXIMATE, ONE_SECTION.format(name))]
+        if name not in (found := results.summary()["soil_mix"]):
+            raise NoResultError(f"{case}, section {name} has no failure load. {' '.join(doubts)}")
+        failure_loads[name, value] = found[name]["failure_load"]
+        notes += [f"{case}: {doubt}" for doubt in doubts]
+    for note in notes:
+        warnings.warn(note, AnalysisWarning, stacklevel=2)
 
     options = []
-    for spacing, radius in product(sorted(spacings, reverse=True), sorted(radii)):
-        spacing, radius = spacing * study.bar_diameter, radius * study.bar_diameter
+    for spacing, radius in product(sorted(pitches, reverse=True), sorted(bends)):
         stirrup = study.model_copy(update={"radius": radius, "spacing": spacing})
-        loads = {"AA": failure_load("AA", "radius", radius), "BB": failure_load("BB", "spacing", spacing)}
+        loads = {"AA": failure_loads["AA", radius], "BB": failure_loads["BB", spacing]}
         reach, section = min((wall_depth(stirrup, name, load) / study.factor, name) for name, load in loads.items())
         options.append((radius, spacing, reach, section))
-    warnings.warn(APPROXIMATE, AnalysisWarning, stacklevel=2)
     best = max(options, key=lambda option: option[2])
     return [
         Guideline(depth, *next((option for option in options if option[2] >= depth), (None, None, *best[2:])))
-        for depth in depths
+        for depth in needed
     ]

@@ -19,13 +19,14 @@ if TYPE_CHECKING:
 APPROXIMATE = (
     "Two plane sections only approximate the three-dimensional corner of a stirrup. Take the depths as preliminary."
 )
+ONE_SECTION = "Only section {} was solved, so no permissible depth is given."
 
 
 def wall_depth(study: SoilMix, section: str, load: float) -> float:
     """The depth at which the pressure on the wall puts a load on a section."""
     angle = math.radians(study.angle(section))
     if section == "AA":
-        across = min(load * math.sin(angle), study.steel_yield * math.pi * study.bar_diameter**2 / 4)
+        across = min(load * math.sin(angle), study.steel_yield * study.bar_area)
     else:
         across = load * math.cos(angle) * hand.effective_width(study.radius, study.bar_diameter) / study.thickness("BB")
     return hand.wall_depth(across, study.stirrup_length, study.spacing, study.pressure_gradient)
@@ -46,14 +47,14 @@ class SoilMixAssessment:
                 f"The stirrup would yield at {1 / ratio:.0%} of section AA's failure load. Its depths allow for that."
             )
         if study.section:
-            self.warnings.append(f"Only section {study.section} was solved, so no permissible depth is given.")
+            self.warnings.append(ONE_SECTION.format(study.section))
 
     def unit_load(self, section: str) -> float:
         """The force on the section's slice at a multiplier of one."""
         return self.material.compressive_strength * self.study.loaded_length(section) * self.study.thickness(section)
 
     def _bar_stress(self) -> float:
-        return float(self.stages["AA"].structure("stirrup")["force"].max()) / (math.pi * self.study.bar_diameter**2 / 4)
+        return float(self.stages["AA"].structure("stirrup")["force"].max()) / self.study.bar_area
 
     def first_crack(self, section: str) -> float | None:
         """The load at which the strut splits. The cracks that a bar tears round itself, far earlier, are left out."""

@@ -9,8 +9,6 @@ import math
 
 import numpy as np
 
-from fem.errors import InputError
-
 # Table XI.1 in bar diameters. Its widths are centimetres, though headed mm, and its bar is 1 cm thick.
 _RADII = (2, 5, 7, 10)
 _WIDTHS = (2.16, 5.40, 8.64, 12.96)
@@ -18,47 +16,29 @@ _WIDTHS = (2.16, 5.40, 8.64, 12.96)
 
 def arc_angle(stirrup_length: float, lever: float) -> float:
     """The angle to the wall's face at which a parabolic arch of rise `lever` meets the corner, in plan."""
-    _require_positive(stirrup_length=stirrup_length, lever=lever)
     return math.degrees(math.atan(4 * lever / stirrup_length))
 
 
 def diagonal_angle(spacing: float, lever: float) -> float:
     """The slope of the strut that crosses the wall from one stirrup to the next."""
-    _require_positive(spacing=spacing, lever=lever)
     return math.degrees(math.atan(spacing / lever))
 
 
 def tie_ratio(loaded_height: float, bar_diameter: float) -> float:
     """Splitting force over applied force (equation 4.1). The thesis loads a height of half the stirrup spacing."""
-    _require_positive(loaded_height=loaded_height, bar_diameter=bar_diameter)
-    if loaded_height < bar_diameter:
-        raise InputError("loaded_height", "the load is narrower than the bar", "give at least the bar's diameter")
     return (1 - bar_diameter / loaded_height) / 4
 
 
 def cracked_length(force: float, ratio: float, tensile_strength: float, thickness: float) -> float:
     """The length of a slice that carries the tie force, `ratio` times `force`, at its tensile strength (Table 4.6)."""
-    _require_positive(tensile_strength=tensile_strength, thickness=thickness)
     return ratio * force / (tensile_strength * thickness)
 
 
 def effective_width(radius: float, bar_diameter: float) -> float:
-    """The width over which a bend of some radius bears on the soil-mix, interpolated in Table XI.1."""
-    _require_positive(bar_diameter=bar_diameter)
-    diameters = radius / bar_diameter
-    if not _RADII[0] <= round(diameters, 9) <= _RADII[-1]:
-        cause = f"a radius of {diameters:.4g} bar diameters is outside the table of effective widths"
-        raise InputError("radius", cause, "give 2 to 10 bar diameters")
-    return bar_diameter * float(np.interp(diameters, _RADII, _WIDTHS))
+    """The width over which a bend of some radius bears on the soil-mix, from 2 to 10 diameters: Table XI.1."""
+    return bar_diameter * float(np.interp(radius / bar_diameter, _RADII, _WIDTHS))
 
 
 def wall_depth(horizontal_force: float, stirrup_length: float, spacing: float, pressure_gradient: float) -> float:
     """The depth at which each of a stirrup's two corners takes `horizontal_force` normal to the wall (appendix XI)."""
-    _require_positive(stirrup_length=stirrup_length, spacing=spacing, pressure_gradient=pressure_gradient)
     return 2 * horizontal_force / (stirrup_length * spacing * pressure_gradient)
-
-
-def _require_positive(**values: float) -> None:
-    for key, value in values.items():
-        if not 0 < value < math.inf:
-            raise InputError(key, f"{value} is not a positive, finite number", "give a value over zero")

@@ -42,9 +42,7 @@ class SoilMix(Study):
     steel_yield: Modulus = default("500 MPa")
     bond_stress: Modulus | None = None  # default: a fifth of the compressive strength
     confinement: Annotated[Stress, Field(ge=0)] = 0.0  # vertical, from the wall above
-    pressure_gradient: Annotated[UnitWeight, Field(gt=0)] = default(
-        "20 kN/m3"
-    )  # of the pressure on the wall, with depth
+    pressure_gradient: Annotated[UnitWeight, Field(gt=0)] = default("20 kN/m3")  # on the wall, with depth
     factor: Annotated[Number, Field(ge=1)] = 1.5  # between the failure load and the permissible one
 
     @model_validator(mode="after")
@@ -78,6 +76,10 @@ class SoilMix(Study):
     def axis(self) -> float:
         """From a face to the bar's centre."""
         return self.cover + self.bar_diameter / 2
+
+    @property
+    def bar_area(self) -> float:
+        return math.pi * self.bar_diameter**2 / 4
 
     @property
     def offset(self) -> float:
@@ -115,7 +117,7 @@ class SoilMix(Study):
             "bend_radius": self.radius + bar / 2,
             "bearing_width": bar,
             "young": self.steel_young,
-            "area": math.pi * bar**2 / 4,
+            "area": self.bar_area,
             "spacing": self.thickness("AA"),
             "bond": {"strength": math.pi * bar * (self.bond_stress or strength / 5)},
             "head": "fixed",
@@ -160,6 +162,7 @@ class SoilMix(Study):
         }
 
     def tables(self, model: Definition) -> dict[str, Any]:
+        _refuse_additions(model)
         require_known("soil_mix.material", self.material, model.materials, "material")
         material, units = model.materials[self.material], SYSTEMS[model.units]
         if not isinstance(material, Cemented):
@@ -190,6 +193,15 @@ class SoilMix(Study):
         from fem.studies.soil_mix.assessment import SoilMixAssessment
 
         return SoilMixAssessment(self, results)
+
+
+def _refuse_additions(model: Definition) -> None:
+    """The sections are slices that stand side by side, so the coordinates mean nothing outside the study."""
+    if model.analysis not in (None, "plane_strain"):
+        raise InputError("analysis", "the sections are in plane strain", "leave `analysis` out")
+    for key in ("water", "safety", *STAGED):
+        if getattr(model, key):
+            raise InputError(key, "the soil-mix study makes its own loads and stages", "leave it out")
 
 
 def _springs(units: Units) -> list[list[float]]:

@@ -50,3 +50,27 @@ def test_impossible_details_are_refused(key, value):
     with pytest.raises(fem.InputError) as error:
         COARSE.replace({f"soil_mix.{key}": value})
     assert error.value.key == f"soil_mix.{key}"
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        ("analysis", "axisymmetric"),
+        ("analysis", "plane_stress"),
+        ("water", dict(table=[[0, 10]])),
+        ("safety", True),
+        ("loads", dict(extra=dict(line=[[0, 0], [0.1, 0]], pressure=100))),
+    ],
+)
+def test_what_would_change_the_sections_unseen_is_refused(key, value):
+    with pytest.raises(fem.InputError) as error:
+        COARSE.replace({key: value})
+    assert error.value.key == key
+
+
+def test_the_guidelines_pass_on_the_warnings_of_their_runs():
+    mild = COARSE.replace({"soil_mix.steel_yield": "50 MPa"})
+    with pytest.warns(fem.AnalysisWarning, match="With radius = 0.05 m: The stirrup would yield"):
+        (row,) = fem.stirrup_guidelines(mild, ["10 ft"], radii=[5], spacings=[5])
+    assert row.depth == pytest.approx(3.048)
+    assert row.permissible_depth == pytest.approx(2 * 50e3 * np.pi * 0.005**2 / (1.1 * 0.05 * 20) / 1.5)

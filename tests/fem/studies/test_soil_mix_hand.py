@@ -35,20 +35,6 @@ def test_depths_give_table_xi_2():
     assert hand.wall_depth(normal, 1.1, 0.15, 20) == approx(20, abs=0.5)
 
 
-@pytest.mark.parametrize(
-    ("function", "values", "key"),
-    [
-        (hand.effective_width, (19, 10), "radius"),
-        (hand.effective_width, (101, 10), "radius"),
-        (hand.tie_ratio, (5, 10), "loaded_height"),
-        (hand.wall_depth, (10, 1.1, 0, 20), "spacing"),
-    ],
-)
-def test_hand_calculations_refuse_bad_input(function, values, key):
-    with pytest.raises(InputError, match=f"^{key}:"):
-        function(*values)
-
-
 def test_first_row_of_tables_1_1_and_1_2():
     cage = steel_comparison(**IPE240)
     assert (cage.limit_force, cage.limit_moment, cage.limit_bar_area) == approx((224, 92.4, 515e-6), rel=1e-3)
