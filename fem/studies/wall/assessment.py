@@ -9,6 +9,7 @@ from numpy import ndarray as Array
 
 from elements.geometry import CellGeometry, Kinematics
 from elements.shapes import SOLIDS
+from fem.model.definition import STAGED
 from fem.results.results import Plot, Results
 from fem.results.stage import StageResult
 from fem.studies.check import Check
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 CASES = ("construction", "service", "impact", "earthquake")
 SAFETY_TARGETS = {"static": 2.0, "seismic": 1.2}
 MICROCRACKING = 0.35  # of the UCS
+YIELDED = 0.3  # the value of the smoothed field that marks the edge of a yielded zone
 
 
 class WallAssessment:
@@ -46,6 +48,8 @@ class WallAssessment:
         ]
         self.checks += monolithic.checks(*self.inputs) + blocky.checks(*self.inputs)
         self.warnings = [f"The wall fails a check: {check}." for check in self.checks if not check.passes]
+        if added := [f"{table}.{name}" for table in STAGED for name in getattr(results._given, table)]:
+            self.warnings.append(f"The hand checks of the wall leave out {', '.join(added)}.")
 
     def summary(self) -> dict[str, Any]:
         return {
@@ -61,24 +65,26 @@ class WallAssessment:
         return min(self.wall.gauge, self.wall.width, self.wall.height)
 
     def _case(self, stage: StageResult) -> dict[str, float]:
-        wall, slab, cables = self.wall, stage.structure("beams.slab"), stage._fields.structures.get("cables", {})
+        wall, slab = self.wall, stage.structure("beams.slab")
         principal = principal_values(self._averaged_stress(stage))
         yielded, microcracked = self._zones(stage)
-        forces = {
-            kind: [float(v["force"].max()) for name, v in cables.items() if name.startswith(kind)]
-            for kind in ("strap", "tie-rod")
-        }
+        rods = {"tie_rod_force": float(stage.structure("cables.tie-rod")["force"].max())} if wall.tie_rods else {}
         return {
             "top_horizontal": float(-slab["ux"][np.abs(slab["ux"]).argmax()]),  # outwards
             "top_vertical": float(np.abs(slab["uy"]).max()),
             "max_compression": float(-principal.min()),
             "max_tension": float(max(principal.max(), 0)),
-            "toe_yielded": bool(stage.at("yielded", (0.02 * wall.width, 0.02 * wall.width)) > 0.3),
+            "toe_yielded": bool(stage.at("yielded", (0.02 * wall.width, 0.02 * wall.width)) > YIELDED),
             "yielded_area": yielded,
             "microcracked_area": microcracked,
-            "max_strap_force": max(forces["strap"], default=0.0),
-            **({"tie_rod_force": forces["tie-rod"][0]} if wall.tie_rods else {}),
+            "max_strap_force": max(self.strap_forces(stage)),
+            **rods,
         }
+
+    def strap_forces(self, stage: StageResult) -> list[float]:
+        """The greatest force in one strap of each layer, from the bottom up."""
+        layers = range(1, len(self.wall.strap_levels) + 1)
+        return [float(stage.structure(f"cables.strap {layer}")["force"].max()) for layer in layers]
 
     def _averaged_stress(self, stage: StageResult) -> Array:
         """Over every square of the gauge's side within the wall. The peak at the toe itself is a singularity."""

@@ -12,7 +12,6 @@ from collections.abc import Mapping
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.errors import InputError
 from fem.studies.check import Check
 from fem.studies.wall.monolithic import SAFETY, Loading, Resultant, dry_material, loadings, ratio, resultant, rod_force
 from fem.studies.wall.parameters import WallParameters
@@ -45,8 +44,6 @@ class CrackedWall:
     def __init__(self, wall: WallParameters, materials: Mapping[str, Material], units: Units) -> None:
         self.wall, self.units, self.fill = wall, units, dry_material(wall, materials, "fill")
         self.levels, straps = wall.strap_levels, wall.straps
-        if not len(self.levels):
-            raise InputError("wall.straps.vertical_spacing", "no layer fits in the wall", "use a closer spacing")
         self.ucs = wall.checks.blocky_ucs or wall.ucs / 3
         self.cohesion, self.friction = equivalent_strength(self.ucs, wall.checks.gsi, wall.checks.mi)
         self.reach = min(REACH * wall.height, wall.width)

@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.errors import InputError
+from fem.model.definition import require_known
 from fem.studies.check import Check
 from fem.studies.wall.parameters import WallParameters
 from materials.mohr_coulomb import MohrCoulomb
-from materials.parameters import Material, suggest
+from materials.parameters import Material
 from materials.units import Units
 
 SAFETY = {"static": 2.0, "impact": 2.0, "seismic": 1.2}
@@ -54,8 +55,7 @@ def loadings(wall: WallParameters, case: str) -> list[Loading]:
 def dry_material(wall: WallParameters, materials: Mapping[str, Material], role: str) -> MohrCoulomb:
     """The wall's "fill" or "rock"."""
     name = getattr(wall, role)
-    if name not in materials:
-        raise InputError(f"wall.{role}", f"there is no material {name!r}", suggest(name, materials))
+    require_known(f"wall.{role}", name, materials, "material")
     material = materials[name]
     if not isinstance(material, MohrCoulomb):
         raise InputError(f"wall.{role}", "the checks need a cohesion and a friction", "use a mohr_coulomb material")

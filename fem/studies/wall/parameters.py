@@ -12,7 +12,7 @@ from fem.model.stages import Share
 from fem.model.structures import Capacity, Modulus
 from fem.studies.study import default
 from materials.parameters import Table
-from materials.units import Angle, Force, Invalid, Length, LineForce, Number, Stress, UnitWeight
+from materials.units import Angle, Force, Invalid, Length, LineForce, Number, Stress, Units, UnitWeight
 
 Positive = Annotated[Number, Field(gt=0)]
 
@@ -64,6 +64,10 @@ class Panel(Table):
     unit_weight: Annotated[UnitWeight, Field(ge=0)] = default("24 kN/m3")
 
 
+class Slab(Panel):
+    thickness: Size = default("0.3 m")
+
+
 class Facing(Panel):
     """Panels on rubber pads, which set the stiffness up the face."""
 
@@ -110,7 +114,7 @@ class WallParameters(Table):
     straps: Straps = default({})
     tie_rods: TieRods | None = None
     facing: Facing = default({})
-    slab: Panel = default({"thickness": "0.3 m"})
+    slab: Slab = default({})
     old_wall: OldWall = default({})
     traffic: Annotated[Stress, Field(ge=0)] = default("20 kPa")
     impact: Annotated[LineForce, Field(ge=0)] = default("17 kN/m")  # outwards, at the top of the wall
@@ -119,6 +123,19 @@ class WallParameters(Table):
     gauge: Size = default("1 m")  # the side of the square over which peak stresses are averaged
     safety: StrictBool = True
     checks: Checks = default({})
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if 0.75 * self.straps.vertical_spacing >= self.height:
+            raise Invalid("straps.vertical_spacing", "no layer fits in the wall", "use a closer spacing")
+        return self
+
+    @property
+    def base_depth(self) -> float:
+        return self.rock_depth or self.height
+
+    def derived(self, units: Units) -> dict[str, float]:
+        return {"rock_depth": self.base_depth}
 
     @property
     def strap_levels(self) -> np.ndarray:

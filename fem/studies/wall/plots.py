@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
 from fem.results.plots import small_length
-from fem.studies.wall.assessment import MICROCRACKING, WallAssessment
+from fem.studies.wall.assessment import MICROCRACKING, YIELDED, WallAssessment
 
 
 def face_movement(study: WallAssessment, ax: Axes) -> None:
@@ -33,7 +33,7 @@ def compression(study: WallAssessment, ax: Axes) -> None:
     grid.set_mask(y[grid.triangles].mean(axis=1) < 0)
     zones = (
         ("35% of UCS", "tab:orange", -stage._nodal("s3"), MICROCRACKING * wall.ucs),
-        ("yield", "red", stage._nodal("yielded"), 0.3),
+        ("yield", "red", stage._nodal("yielded"), YIELDED),
     )
     for _, colour, values, level in zones:
         ax.tricontour(grid, values, [level], colors=colour, linewidths=1.5)
@@ -52,9 +52,7 @@ def compression(study: WallAssessment, ax: Axes) -> None:
 def strap_force(study: WallAssessment, ax: Axes) -> None:
     levels = study.wall.strap_levels
     for name, stage in study.cases.items():
-        ax.plot(
-            [stage.structure(f"strap {i + 1}")["force"].max() for i in range(len(levels))], levels, ".-", label=name
-        )
+        ax.plot(study.strap_forces(stage), levels, ".-", label=name)
     units = stage._units
     ax.set(
         title="Greatest force in each strap",

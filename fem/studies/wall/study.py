@@ -11,10 +11,11 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.definition import Definition, require_known
+from fem.model.definition import Definition
 from fem.model.limits import require_affordable, require_stages
 from fem.results.results import Assessment, Results
 from fem.studies.study import Study, in_element
+from fem.studies.wall.monolithic import dry_material
 from fem.studies.wall.parameters import Panel, WallParameters
 from meshes.mesh import Cells, Mesh
 from meshes.structured import graded, grid, only
@@ -32,8 +33,7 @@ class Wall(Study, WallParameters):
         across = np.linspace(0, self.width, math.ceil(self.width / size - 0.1) + 1)
         up = np.linspace(0, self.height, (len(self.levels) - 1) * math.ceil(self.levels[1] / size - 0.1) + 1)
         beside, under = (
-            graded(length, size, 1 + 6 * size / self.width)[1:]
-            for length in (self.height, self.rock_depth or self.height)
+            graded(length, size, 1 + 6 * size / self.width)[1:] for length in (self.height, self.base_depth)
         )
         mesh = grid(np.concatenate([-beside[::-1], across, self.width + beside]), np.append(-under[::-1], up))
         x, y = mesh.centroids.T
@@ -44,16 +44,10 @@ class Wall(Study, WallParameters):
         return only(mesh, (y < 0) | ((x > 0) & (x < self.width)))
 
     def tables(self, model: Definition) -> dict[str, Any]:
-        for key in ("fill", "rock"):
-            require_known(f"wall.{key}", getattr(self, key), model.materials, "material")
-            if model.materials[getattr(self, key)].model != "mohr_coulomb":
-                raise InputError(
-                    f"wall.{key}", "the design checks need a cohesion and a friction angle", "use mohr_coulomb"
-                )
-        if model.water or any(model.materials[name].ru for name in (self.fill, self.rock)):
-            raise InputError(
-                "water", "the wall is drained, and its design checks know no pore pressure", "leave it out"
-            )
+        for role in ("fill", "rock"):
+            dry_material(self, model.materials, role)
+        if model.water:
+            raise InputError("water", "the wall and its design checks are drained", "leave it out")
         if model.analysis not in (None, "plane_strain"):
             raise InputError("analysis", "the wall is in plane strain", "leave `analysis` out")
         size, element = model.mesh.size or self.width / CELLS_ACROSS, model.mesh.element or "q8"
@@ -116,7 +110,7 @@ class Wall(Study, WallParameters):
     def _tie_rod(self) -> dict[str, Any]:
         rods = self.tie_rods
         assert rods is not None
-        if rods.bond_length >= (self.rock_depth or self.height):
+        if rods.bond_length >= self.base_depth:
             raise InputError("wall.tie_rods.bond_length", "the rods pass the model's base", "increase wall.rock_depth")
         return {
             "line": [[rods.position * self.width, y] for y in (self.height, -rods.bond_length)],

@@ -62,9 +62,25 @@ def test_the_gauge_averages_the_peak_at_the_toe():
 
 
 @pytest.mark.parametrize(
-    ("key", "value"), [("wall.fill", "none"), ("wall.tie_rods.bond_length", 20), ("water", dict(table=[[0, 1]]))]
+    ("key", "value"),
+    [
+        ("wall.fill", "none"),
+        ("wall.tie_rods.bond_length", 20),
+        ("water", dict(table=[[0, 1]])),
+        ("wall.straps.vertical_spacing", 9),
+        ("materials.sandstone.ru", 0.2),
+    ],
 )
 def test_impossible_walls_are_refused(key, value):
     with pytest.raises(fem.InputError) as error:
         LOW.replace({key: value})
     assert error.value.key == key
+
+
+def test_a_load_that_the_hand_checks_cannot_see_warns():
+    with pytest.warns(fem.AnalysisWarning, match="hand checks of the wall leave out loads.crane"):
+        LOW.replace({"loads.crane": dict(line=[[-6, 0], [0, 0]], pressure=50)}).solve()
+
+
+def test_one_key_of_the_slab_leaves_the_others_at_their_defaults():
+    assert LOW.replace({"wall.slab.young": "20 GPa"}).wall.slab.thickness == 0.3

@@ -181,7 +181,7 @@ def test_inputs_the_checks_cannot_use_are_refused():
         checks(soil=dict(ru=0.2))
     with pytest.raises(InputError, match="no material"):
         checks(rock="stone")
-    with pytest.raises(InputError, match="no layer"):
+    with pytest.raises(ValueError, match="no layer"):
         checks(height=0.5)
     with pytest.raises(ValueError, match="working_share"):
         checks(checks=dict(relaxed_share=0.5))
