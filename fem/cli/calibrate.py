@@ -5,22 +5,22 @@ from __future__ import annotations
 import hashlib
 import io
 import sys
-import tempfile
 from argparse import Namespace
 from pathlib import Path
 
 from fem.errors import InputError
 from fem.laboratory.calibration import Calibration, calibrate
+from fem.results.folder import whole
 
 # Our plots carry their own hash in a text chunk, which tells them from other files and from edited copies.
 _MARK = "terrafem calibrate"
 
 
 def run(arguments: Namespace) -> int:
-    plot = Path(arguments.plot) if arguments.plot else None
+    plot = arguments.plot
     if plot:
         _require_free(plot)
-    calibration = calibrate(arguments.files, units=arguments.units or "SI", name=arguments.name or "soil")
+    calibration = calibrate(arguments.files, units=arguments.units, name=arguments.name)
     print(calibration)
     if plot:
         _write(calibration, plot)
@@ -49,17 +49,9 @@ def _require_free(path: Path) -> None:
 def _write(calibration: Calibration, path: Path) -> None:
     from PIL import Image, PngImagePlugin
 
-    from fem.results.plots import figure_of
+    from fem.results.plots import png
 
-    drawn, text = io.BytesIO(), PngImagePlugin.PngInfo()
-    figure_of(calibration.plot).savefig(drawn, format="png", dpi=150)
-    image = Image.open(drawn)
+    image, text = Image.open(io.BytesIO(png(calibration.plot, dpi=150))), PngImagePlugin.PngInfo()
     text.add_text(_MARK, hashlib.sha256(image.tobytes()).hexdigest())
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            image.save(Path(folder, "plot.png"), pnginfo=text, dpi=(150, 150))
-            _require_free(path)
-            Path(folder, "plot.png").replace(path)
-    except OSError as error:
-        raise InputError("--plot", f"{path} cannot be written ({error.strerror})", "choose another place") from None
+    with whole(path) as stream:
+        image.save(stream, format="PNG", pnginfo=text, dpi=(150, 150))

@@ -8,7 +8,7 @@ from pathlib import Path
 from fem.api import load
 from fem.cli.display import show_mesh, show_warnings
 from fem.results.folder import replacing
-from fem.results.report import png
+from fem.results.plots import png
 
 
 def run(arguments: Namespace) -> int:

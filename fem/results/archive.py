@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import dataclasses
 import json
-import os
-import tempfile
 import zipfile
 import zlib
 from pathlib import Path
@@ -14,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from fem.errors import InputError
+from fem.results.folder import whole
 from fem.solvers.record import Fields, Mechanism, Record
 from meshes.mesh import Cells, Mesh
 
@@ -45,14 +44,8 @@ def save(path: Path, content: dict[str, Any]) -> None:
 
     header = json.dumps({"format": FORMAT, "content": encode(content)}).encode()
     arrays[HEADER] = np.frombuffer(header, dtype=np.uint8)
-    try:
-        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
-            np.savez(Path(folder) / "results.npz", **arrays)
-            os.replace(Path(folder) / "results.npz", path)
-    except OSError as error:
-        raise InputError(
-            "", f"the file cannot be written ({error.strerror})", "choose another place", str(path)
-        ) from None
+    with whole(path) as stream:
+        np.savez(stream, **arrays)
 
 
 def _is_ours(path: Path) -> bool:
@@ -64,6 +57,8 @@ def _is_ours(path: Path) -> bool:
 
 
 def read(path: Path) -> dict[str, Any]:
+    if not path.exists():
+        raise InputError("", "there is no such file", "give a run's folder, or a file from results.save", str(path))
     if not _is_ours(path):
         raise InputError("", "this is not a whole file of terrafem's results", "give a run's results.npz", str(path))
 

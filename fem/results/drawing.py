@@ -1,4 +1,4 @@
-"""Drawings of a model, and of what its structures carry."""
+"""The drawing of a model and its mesh."""
 
 from __future__ import annotations
 
@@ -13,9 +13,7 @@ from matplotlib.patches import Patch
 
 from fem.model.definition import Definition, on_edges
 from fem.model.meshing import edges_of
-from fem.results.plots import frame
-from fem.results.sampling import outline
-from fem.results.stage import StageResult
+from fem.results.plots import MOST_CELLS_DRAWN
 from materials.units import SYSTEMS
 from meshes.mesh import Mesh
 
@@ -29,7 +27,6 @@ STYLES: dict[str, dict[str, Any]] = {
     "cables": dict(color="tab:green", linewidth=1.2),
     "water table": dict(color="deepskyblue", linewidth=1.5, linestyle="-."),
 }
-MOST_CELLS_DRAWN = 60_000
 
 
 def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
@@ -92,55 +89,3 @@ def _lines(model: Definition, mesh: Mesh) -> dict[str, list[np.ndarray]]:
         x = np.unique(np.clip([*model.water.points[:, 0], -np.inf, np.inf], ends[..., 0].min(), ends[..., 0].max()))
         lines["water table"] = [np.column_stack([x, model.water.level(x)])]
     return lines
-
-
-def deformed(stage: StageResult, ax: Axes) -> None:
-    mesh, moved = stage._mesh, stage._fields.displacement[:, :2]
-    scale = float(f"{0.04 * mesh.extent / (np.abs(moved).max() or np.inf):.1g}")
-    edges = mesh.edges.nodes[stage._record.active[mesh.edges.left] & (mesh.cell_count < MOST_CELLS_DRAWN), :2]
-    places = mesh.nodes + scale * moved
-    ax.add_collection(LineCollection(list(places[edges]), colors="tab:blue", linewidths=0.25))
-    ax.add_collection(
-        LineCollection(list(places[outline(mesh, stage._record.active)]), colors="tab:blue", linewidths=1)
-    )
-    frame(stage, ax, f"{stage.name}: deformed shape, movement x {scale:g}" if scale else f"{stage.name}: no movement")
-
-
-def diagram(stage: StageResult, table: str, quantity: str, ax: Axes) -> None:
-    """One force in every structure of a table, drawn across the structure at one scale."""
-    group, units = stage._fields.structures[table], stage._units
-    largest = max(np.abs(values[quantity]).max() for values in group.values())
-    places = np.concatenate([np.column_stack([values["x"], values["y"]]) for values in group.values()])
-    reach = np.ptp(places, axis=0).max() / (5 + min(len(group), 25))
-    frame(stage, ax, "")
-    for values in group.values():
-        points = np.column_stack([values["x"], values["y"]]).reshape(-1, 2, 2)
-        chords = points[:, 1] - points[:, 0]
-        right = chords[:, ::-1] * [1, -1] / np.linalg.norm(chords, axis=1, keepdims=True)
-        forces = values[quantity].reshape(-1, 2)
-        tips = points + (forces * reach / (largest or 1))[..., None] * right[:, None]
-        colours = np.where(forces.mean(axis=1) >= 0, "tab:red", "tab:blue").tolist()
-        ax.add_collection(
-            PolyCollection(list(np.hstack([points, tips[:, ::-1]])), facecolors=colours, alpha=0.6, linewidths=0)
-        )
-        ax.add_collection(LineCollection(list(points), colors="k", linewidths=1))
-    (left, bottom), (right_end, top) = places.min(axis=0) - 2.5 * reach, places.max(axis=0) + 2.5 * reach
-    ax.set(xlim=(left, right_end), ylim=(bottom, top))
-    ax.set_title(
-        f"{stage.name}: {quantity} in the {table}\ngreatest {largest:.4g} "
-        f"{force_unit(table, quantity, units.force, units.length)}; red is positive",
-        parse_math=False,
-    )
-
-
-def force_unit(table: str, quantity: str, force: str, length: str) -> str:
-    if quantity in ("slip", "opening", "ux", "uy"):
-        return length
-    if table in ("interfaces", "springs"):
-        return f"{force}/{length}²"
-    return (
-        force if quantity == "force" else f"{force}·{length}/{length}" if quantity == "moment" else f"{force}/{length}"
-    )
-
-
-DIAGRAMS = {"beams": ("moment", "shear", "thrust"), "cables": ("force",), "linings": ("thrust",)}

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from fem.errors import InputError
 
@@ -93,3 +94,17 @@ def _discard(folder: Path, owner: str) -> None:
         (folder / _manifest(owner)).unlink()
         if not any(folder.iterdir()):
             folder.rmdir()
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[BinaryIO]:
+    """Yields a stream whose content takes the place of one file at a stroke, or not at all."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".writing-") as folder:
+            with (scratch := Path(folder, "file")).open("wb") as stream:
+                yield stream
+            scratch.replace(path)
+    except OSError as error:
+        cause = f"the file cannot be written ({error.strerror})"
+        raise InputError("", cause, "choose another place", str(path)) from None

@@ -17,7 +17,8 @@ def write_all(results: Results, folder: Path, report: bool) -> None:
         results.save(scratch / "results.npz")
         write_series(results.stages, scratch)
         if report:
-            from fem.results.report import page, png
+            from fem.results.plots import png
+            from fem.results.report import page
 
             images = {name: png(plot) for name, plot in results._plots().items()}
             for name, image in images.items():

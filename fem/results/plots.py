@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable
 from typing import Any
 
@@ -16,13 +17,10 @@ from matplotlib.tri import Triangulation
 from elements.shapes import SOLIDS
 from fem.errors import NoResultError
 from fem.results.sampling import outline
-from fem.results.stage import MOVEMENTS, StageResult
-from materials.units import Units
+from fem.results.stage import StageResult
+from fem.results.units import field_unit, small_length
 
-
-def small_length(units: Units) -> tuple[float, str]:
-    """The factor to, and the name of, the unit in which movements are read."""
-    return (1000.0, "mm") if units.length == "m" else (12.0, "in")
+MOST_CELLS_DRAWN = 60_000
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -40,6 +38,12 @@ def figure_of(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5)
     return figure
 
 
+def png(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5), dpi: int = 120) -> bytes:
+    image = io.BytesIO()
+    figure_of(plot, size).savefig(image, format="png", dpi=dpi, bbox_inches="tight")
+    return image.getvalue()
+
+
 def frame(stage: StageResult, ax: Axes, title: str) -> None:
     """The ground's outline, true to scale."""
     mesh, length = stage._mesh, stage._units.length
@@ -55,19 +59,8 @@ def _one_two_five(top: float) -> np.ndarray:
     return levels[: np.searchsorted(levels, top) + 1][-8:]
 
 
-def contours(stage: StageResult, field: str, ax: Axes | None) -> Axes:
-    values, units = stage._nodal(field), stage._units
-    ax = axes_or_new(ax)
-    if field == "mechanism":
-        mechanism(stage, ax)
-        return ax
-    unit = (
-        units.length
-        if field in (*MOVEMENTS, "movement", "crack_width")
-        else "ratio"
-        if field in ("max_shear_strain", "yielded")
-        else units.stress
-    )
+def contours(stage: StageResult, field: str, ax: Axes) -> None:
+    values, unit = stage._nodal(field), field_unit(field, stage._units)
     levels = np.asarray(MaxNLocator(14).tick_values(values.min(), values.max()))
     x, y = stage._mesh.nodes[stage._sheet.nodes].T
     colours = "viridis" if values.min() >= 0 else "viridis_r" if values.max() <= 0 else "RdBu_r"
@@ -79,7 +72,6 @@ def contours(stage: StageResult, field: str, ax: Axes | None) -> Axes:
     filled = ax.tricontourf(grid, values, levels=levels, cmap=colours, **span)
     ax.figure.colorbar(filled, ax=ax, label=f"{field.replace('_', ' ')} ({unit})", format="%g")
     frame(stage, ax, stage.name)
-    return ax
 
 
 def mechanism(stage: StageResult, ax: Axes) -> None:
@@ -107,13 +99,12 @@ def _verdict(stage: StageResult) -> str:
     return f"at {stage._record.share:.0%} of the stage"
 
 
-def curve(stage: StageResult, ax: Axes | None) -> Axes:
+def curve(stage: StageResult, ax: Axes) -> None:
     """The factor against the movement."""
     figures = stage._record.figures
     key = "collapse_multiplier" if "collapse_multiplier" in figures else "factor_of_safety"
     if stage._record.curve is None:
         raise NoResultError(f"Stage {stage.name!r} has no curve: only a safety stage follows one.")
-    ax = axes_or_new(ax)
     ax.plot(*stage._record.curve.T, ".-", label=_verdict(stage) if figures[key] is not None else "no limit")
     if (upper := figures.get(f"{key}_associated")) not in (None, figures[key]):
         ax.axhline(upper, color="0.4", linestyle="--", label=f"with associated flow {upper:.3g}")
@@ -125,12 +116,12 @@ def curve(stage: StageResult, ax: Axes | None) -> Axes:
     ax.set(xlabel=f"{moved} ({stage._units.length})", ylabel=key.replace("_", " "))
     ax.set_title(stage.name, parse_math=False)
     ax.legend(loc="lower right")
-    return ax
 
 
-def cracks(stage: StageResult, ax: Axes | None) -> Axes:
+def cracks(stage: StageResult, ax: Axes) -> None:
     """A dash along each open crack, heavier where it is wider, over the major compression."""
-    ax, mesh = contours(stage, "s3", ax), stage._mesh
+    contours(stage, "s3", ax)
+    mesh = stage._mesh
     widest = max(block[..., :1].max(initial=0) for block in stage._fields.cracks)
     for block, span, crack in zip(mesh.blocks, mesh.spans, stage._fields.cracks, strict=True):
         if crack.size:
@@ -145,4 +136,15 @@ def cracks(stage: StageResult, ax: Axes | None) -> Axes:
             )
     scale, unit = small_length(stage._units)
     ax.set_title(f"{stage.name}: cracks, the widest {scale * widest:.2g} {unit}", parse_math=False)
-    return ax
+
+
+def deformed(stage: StageResult, ax: Axes) -> None:
+    mesh, moved = stage._mesh, stage._fields.displacement[:, :2]
+    scale = float(f"{0.04 * mesh.extent / (np.abs(moved).max() or np.inf):.1g}")
+    edges = mesh.edges.nodes[stage._record.active[mesh.edges.left] & (mesh.cell_count < MOST_CELLS_DRAWN), :2]
+    places = mesh.nodes + scale * moved
+    ax.add_collection(LineCollection(list(places[edges]), colors="tab:blue", linewidths=0.25))
+    ax.add_collection(
+        LineCollection(list(places[outline(mesh, stage._record.active)]), colors="tab:blue", linewidths=1)
+    )
+    frame(stage, ax, f"{stage.name}: deformed shape, movement x {scale:g}" if scale else f"{stage.name}: no movement")

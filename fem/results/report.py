@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import base64
-import io
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from itertools import islice
@@ -13,10 +12,12 @@ from typing import Any
 import jinja2
 
 from fem.model.inputs import inputs
-from fem.results import drawing, tables
-from fem.results.plots import figure_of
+from fem.results import tables
+from fem.results.diagrams import DIAGRAMS
+from fem.results.plots import png
 from fem.results.results import Plot, Results
-from fem.results.stage import MOVEMENTS, StageResult
+from fem.results.stage import StageResult
+from fem.results.units import field_unit, structure_unit
 from materials.units import SYSTEMS
 
 DRAWN_IN_FULL, MOST_STAGES_DRAWN = 8, 40
@@ -26,12 +27,6 @@ DRAWN_IN_FULL, MOST_STAGES_DRAWN = 8, 40
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
     return jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-
-
-def png(plot: Plot, size: tuple[float, float] = (8, 5), dpi: int = 120) -> bytes:
-    image = io.BytesIO()
-    figure_of(plot, size).savefig(image, format="png", dpi=dpi, bbox_inches="tight")
-    return image.getvalue()
 
 
 def _embedded(image: bytes) -> str:
@@ -113,8 +108,8 @@ def _unit(stage: StageResult, table: str, key: str) -> str:
     if table == "reactions" and stage._model.analysis == "axisymmetric":
         return f"{units.force}/radian"
     if table == "points":
-        return units.length if key in MOVEMENTS else units.stress
-    return drawing.force_unit(table, key.removeprefix("max_").removeprefix("min_"), units.force, units.length)
+        return field_unit(key, units)
+    return structure_unit(table, key.removeprefix("max_").removeprefix("min_"), units)
 
 
 def _stage_plots(stage: StageResult) -> Iterator[Plot]:
@@ -123,10 +118,10 @@ def _stage_plots(stage: StageResult) -> Iterator[Plot]:
         return
     if fields.displacement.any() and not stage._is_safety:
         yield partial(stage.plot, "movement")
-        yield partial(drawing.deformed, stage)
+        yield partial(stage.plot, "deformed")
     yield partial(stage.plot, "s3")
     if any(block.any() for block in fields.yielded):
         yield partial(stage.plot, "yielded")
     for table in fields.structures:
-        for quantity in drawing.DIAGRAMS.get(table, ()):
-            yield partial(drawing.diagram, stage, table, quantity)
+        for quantity in DIAGRAMS.get(table, ()):
+            yield partial(stage.plot, f"{table}.{quantity}")

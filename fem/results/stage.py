@@ -149,20 +149,22 @@ class StageResult:
 
     def plot(self, field: str = "movement", ax: Axes | None = None) -> Axes:
         """Contours of a field; or "deformed", "cracks", "curve", or a diagram such as "beams.moment"."""
-        from fem.results import drawing, plots
+        from fem.results import plots
+        from fem.results.diagrams import DIAGRAMS, diagram
 
         special: dict[str, Callable[[StageResult, Axes], object]] = {
             "curve": plots.curve,
             "cracks": plots.cracks,
-            "deformed": drawing.deformed,
+            "deformed": plots.deformed,
+            "mechanism": plots.mechanism,
         }
-        diagrams = [f"{table}.{name}" for table, names in drawing.DIAGRAMS.items() for name in names]
-        require_known("field", field, [*FIELDS, *special, *diagrams], "plot")
+        diagrams = [f"{table}.{name}" for table, names in DIAGRAMS.items() for name in names]
+        require_known("field", field, dict.fromkeys([*FIELDS, *special, *diagrams]), "plot")
         ax = plots.axes_or_new(ax)
         if field in diagrams:
             table, quantity = field.split(".")
             require_known("field", table, self._fields.structures, f"kind of structure in {self.name!r}")
-            drawing.diagram(self, table, quantity, ax)
+            diagram(self, table, quantity, ax)
         elif field in special:
             special[field](self, ax)
         else:

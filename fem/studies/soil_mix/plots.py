@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from fem.results.plots import small_length
+from fem.results.units import small_length
 from fem.studies.soil_mix.assessment import SoilMixAssessment
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from fem.results.plots import frame, small_length
+from fem.results.plots import frame
+from fem.results.units import small_length
 from fem.studies.tunnel.assessment import LIMITS, TunnelAssessment
 
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
-from fem.results.plots import small_length
+from fem.results.units import small_length
 from fem.studies.wall.assessment import MICROCRACKING, YIELDED, WallAssessment
 
 

@@ -1,0 +1,25 @@
+"""The units in which results are labelled."""
+
+from __future__ import annotations
+
+from materials.units import Units
+
+
+def field_unit(field: str, units: Units) -> str:
+    if field in ("ux", "uy", "uz", "movement", "crack_width"):
+        return units.length
+    return "ratio" if field in ("max_shear_strain", "yielded") else units.stress
+
+
+def structure_unit(table: str, quantity: str, units: Units) -> str:
+    force, length = units.force, units.length
+    if quantity in ("slip", "opening", "ux", "uy"):
+        return length
+    if table in ("interfaces", "springs"):
+        return units.stress
+    return {"force": force, "moment": f"{force}·{length}/{length}"}.get(quantity, f"{force}/{length}")
+
+
+def small_length(units: Units) -> tuple[float, str]:
+    """The factor to, and the name of, the unit in which movements are read."""
+    return (1000.0, "mm") if units.length == "m" else (12.0, "in")
