@@ -34,7 +34,7 @@ def diagram(stage: StageResult, table: str, quantity: str, ax: Axes) -> None:
     (left, bottom), (right_end, top) = places.min(axis=0) - 2.5 * reach, places.max(axis=0) + 2.5 * reach
     ax.set(xlim=(left, right_end), ylim=(bottom, top))
     ax.set_title(
-        f"{stage.name}: {quantity} in the {table}\ngreatest {largest:.4g} "
+        f"{stage._title}: {quantity} in the {table}\ngreatest {largest:.4g} "
         f"{structure_unit(table, quantity, units)}; red is positive",
         parse_math=False,
     )

@@ -71,7 +71,7 @@ def contours(stage: StageResult, field: str, ax: Axes) -> None:
     grid = Triangulation(x, y, stage._sheet.triangles())
     filled = ax.tricontourf(grid, values, levels=levels, cmap=colours, **span)
     ax.figure.colorbar(filled, ax=ax, label=f"{field.replace('_', ' ')} ({unit})", format="%g")
-    frame(stage, ax, stage.name)
+    frame(stage, ax, stage._title)
 
 
 def mechanism(stage: StageResult, ax: Axes) -> None:
@@ -135,7 +135,7 @@ def cracks(stage: StageResult, ax: Axes) -> None:
                 )
             )
     scale, unit = small_length(stage._units)
-    ax.set_title(f"{stage.name}: cracks, the widest {scale * widest:.2g} {unit}", parse_math=False)
+    ax.set_title(f"{stage._title}: cracks, the widest {scale * widest:.2g} {unit}", parse_math=False)
 
 
 def deformed(stage: StageResult, ax: Axes) -> None:
@@ -147,4 +147,4 @@ def deformed(stage: StageResult, ax: Axes) -> None:
     ax.add_collection(
         LineCollection(list(places[outline(mesh, stage._record.active)]), colors="tab:blue", linewidths=1)
     )
-    frame(stage, ax, f"{stage.name}: deformed shape, movement x {scale:g}" if scale else f"{stage.name}: no movement")
+    frame(stage, ax, f"{stage._title}: " + (f"deformed shape, movement x {scale:g}" if scale else "no movement"))

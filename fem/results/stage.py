@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable
+from copy import deepcopy
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy import ndarray as Array
 from numpy.typing import ArrayLike
 
-from fem.errors import InputError, NoResultError
+from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
 from fem.results.sampling import Sheet, outline
 from fem.results.surface import Surface
@@ -44,7 +47,18 @@ class StageResult:
     def __init__(self, model: Definition, record: Record) -> None:
         self._model, self._mesh, self._record = model, record.mesh, record
         self._units = SYSTEMS[model.units]
-        self.name, self.status = record.name, record.status
+
+    @property
+    def name(self) -> str:
+        return self._record.name
+
+    @property
+    def status(self) -> str:
+        return self._record.status
+
+    @property
+    def _title(self) -> str:
+        return f"{self.name}, at the limit" if self._is_safety else self.name
 
     def __repr__(self) -> str:
         return f"<stage {self.name!r}: {self.status}>"
@@ -107,20 +121,30 @@ class StageResult:
 
     def at(self, field: str, points: ArrayLike) -> Array:
         """A field at one point (x, y), or at an array of them. NaN where this stage has no ground."""
-        places = np.asarray(points, dtype=float)
-        if places.shape[-1:] != (2,) or not places.size:
-            raise InputError("points", f"an array of shape {places.shape} holds no points", "give (x, y) pairs")
+        return self._sample(field, _places("points", points))
+
+    def _sample(self, field: str, places: Array) -> Array:
+        if field in (*MOVEMENTS, "movement", "max_shear_strain"):
+            self._warn_at_limit(stacklevel=4)
         nodes, weights = self._sheet.weights(places.reshape(-1, 2))
         return (self._nodal(field)[nodes] * weights).sum(axis=1).reshape(places.shape[:-1])[()]
 
-    def along(self, field: str, line: ArrayLike, count: int = 101) -> tuple[Array, Array]:
+    def along(self, field: str, line: ArrayLike, *, count: int = 101) -> tuple[Array, Array]:
         """Evenly spaced distances along a polyline, and a field at each."""
-        corners = np.asarray(line, dtype=float)
-        if corners.ndim != 2 or corners.shape[1] != 2 or len(corners) < 2:
+        corners = _places("line", line)
+        if corners.ndim != 2 or len(corners) < 2:
             raise InputError("line", "it is not a list of points", "give at least two (x, y) pairs")
+        if not isinstance(count, Integral) or count < 2:
+            raise InputError("count", f"{count!r} is not allowed", "give a whole number, 2 or more")
         chainage = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
         distances = np.linspace(0, chainage[-1], count)
-        return distances, self.at(field, np.column_stack([np.interp(distances, chainage, axis) for axis in corners.T]))
+        places = np.column_stack([np.interp(distances, chainage, axis) for axis in corners.T])
+        return distances, self._sample(field, places)
+
+    def _warn_at_limit(self, stacklevel: int) -> None:
+        if self._is_safety and self._record.fields is not None:
+            message = f"Stage {self.name!r} is a safety stage, so the size of its movements means nothing."
+            warnings.warn(f"{message} Ask for the stage before it.", AnalysisWarning, stacklevel=stacklevel)
 
     def structure(self, name: str) -> dict[str, Array]:
         """Arrays `x`, `y` and the forces along a structure that is present in this stage."""
@@ -135,8 +159,9 @@ class StageResult:
         )
         return {key: values.copy() for key, values in known[matches[0]].items()}
 
-    def surface(self, mirror: float | None = None) -> Surface:
+    def surface(self, *, mirror: float | None = None) -> Surface:
         """The movement of the ground that is open to the sky. `mirror` is the x of a half model's symmetry plane."""
+        self._warn_at_limit(stacklevel=3)
         mesh = self._mesh
         edges = outline(mesh, self._record.active)
         ends = mesh.nodes[edges[:, [0, -1]]]
@@ -145,7 +170,7 @@ class StageResult:
         nodes = top[np.argsort(mesh.nodes[top[:, 0], 0])].ravel()
         nodes = nodes[np.append(True, np.diff(nodes) != 0)]
         ux, uy, uz = self._fields.displacement[nodes].T
-        return Surface(np.maximum.accumulate(mesh.nodes[nodes, 0]), ux, uy, uz, mirror)
+        return Surface(np.maximum.accumulate(mesh.nodes[nodes, 0]), ux, uy, uz, mirror=mirror)
 
     def plot(self, field: str = "movement", ax: Axes | None = None) -> Axes:
         """Contours of a field; or "deformed", "cracks", "curve", or a diagram such as "beams.moment"."""
@@ -172,6 +197,7 @@ class StageResult:
         return ax
 
     def summary(self) -> dict[str, Any]:
+        """This stage's entry in summary.json."""
         record = self._record
         summary: dict[str, Any] = {
             "name": record.name,
@@ -179,7 +205,7 @@ class StageResult:
             "iterations": record.iterations,
             "increments": record.increments,
             "share_carried": record.share,
-            **record.figures,
+            **deepcopy(record.figures),
             "points": {},
             "reactions": {},
         }
@@ -210,6 +236,17 @@ class StageResult:
             for name, row in rows
             if not np.isnan(row[0])
         }
+
+
+def _places(key: str, given: ArrayLike) -> Array:
+    fault = InputError(key, "it does not hold points", "give (x, y) pairs of finite numbers, in the model's units")
+    try:
+        places = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        raise fault from None
+    if places.shape[-1:] != (2,) or not places.size or not np.isfinite(places).all():
+        raise fault
+    return places
 
 
 def _extremes(values: dict[str, Array]) -> dict[str, float]:

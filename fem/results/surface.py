@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -65,7 +65,7 @@ class Surface:
     ux: Array
     uy: Array
     uz: Array
-    mirror: float | None = None
+    mirror: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for key in ("x", "ux", "uy", "uz"):
@@ -112,7 +112,7 @@ class Surface:
         return Distortions(x, np.abs(dy), dx, np.hypot(dy, dz), steps)  # Bang's equation 21
 
     def damage(
-        self, start: float, end: float, height: float, stiffness_ratio: float = 2.6, poisson: float = 0.3
+        self, start: float, end: float, height: float, *, stiffness_ratio: float = 2.6, poisson: float = 0.3
     ) -> Damage:
         """The damage to a building from x = `start` to `end`. `stiffness_ratio` (E/G) and `poisson` are its own."""
         if not end - start > self._tolerance:

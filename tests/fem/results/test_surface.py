@@ -15,11 +15,11 @@ WHOLE = np.concatenate([-HALF[:0:-2], HALF])
 def gaussian(x, centre=0.0, mirror=None):
     """Peck's trough, with every point moving towards the tunnel's axis."""
     uy = -PEAK * np.exp(-(x**2) / (2 * WIDTH**2))
-    return Surface(x + centre, uy * x / DEPTH, uy, 0.75 * uy, mirror)
+    return Surface(x + centre, uy * x / DEPTH, uy, 0.75 * uy, mirror=mirror)
 
 
 def vertical(x, uy, mirror=None):
-    return Surface(x, np.zeros(len(x)), uy, np.zeros(len(x)), mirror)
+    return Surface(x, np.zeros(len(x)), uy, np.zeros(len(x)), mirror=mirror)
 
 
 SAME_TROUGH = [gaussian(WHOLE, 7), gaussian(HALF, 7, mirror=7), gaussian(-HALF[::-1], 7, mirror=7)]

@@ -19,7 +19,9 @@ AWKWARD = r"<script>alert(1)</script> $\frac{ & _x"
 
 
 def test_a_field_along_a_line():
-    distance, stress = block(shape="q8").solve().stage().along("syy", [(2, 10), (2, 4), (6, 4), (6, 3), (12, 3)], 35)
+    distance, stress = (
+        block(shape="q8").solve().stage().along("syy", [(2, 10), (2, 4), (6, 4), (6, 3), (12, 3)], count=35)
+    )
     assert distance[-1] == 17
     assert stress[:-4] == pytest.approx(-20 * np.interp(distance[:-4], [0, 6, 10, 11], [0, 6, 6, 7]), abs=1e-9)
     assert np.isnan(stress[-3:]).all()
@@ -173,3 +175,26 @@ def test_regions_come_from_a_drawing(tmp_path):
     fem.load(tmp_path / "site.toml").replace({"title": "copy"}).solve().save(tmp_path / "saved")
     (tmp_path / "site.dxf").unlink()
     assert fem.open_results(tmp_path / "saved").summary()["stages"][0]["reactions"]["base"]["y"] == pytest.approx(240)
+
+
+def test_the_movements_of_a_safety_stage_come_with_a_warning():
+    built, limit = slope(cells=4).solve().stages
+    for ask in (lambda s: s.at("ux", (5, 5)), lambda s: s.along("uy", [(1, 1), (5, 5)]), lambda s: s.surface()):
+        with pytest.warns(fem.AnalysisWarning, match="means nothing") as caught:
+            ask(built), ask(limit), limit.at("sxx", (5, 5))
+        assert [warning.filename for warning in caught] == [__file__]
+    assert limit.plot("ux", Figure().add_subplot()).get_title() == "safety, at the limit"
+
+
+@pytest.mark.parametrize(
+    ("ask", "key"),
+    [
+        (lambda stage: stage.at("ux", ("5 m", 5)), "points"),
+        (lambda stage: stage.at("ux", (np.nan, 5)), "points"),
+        (lambda stage: stage.along("ux", (5, 5)), "line"),
+        (lambda stage: stage.along("ux", TOP, count=0), "count"),
+    ],
+)
+def test_a_bad_place_is_named(ask, key):
+    with pytest.raises(fem.InputError, match=f"^{key}:"):
+        ask(block().solve().stage())
