@@ -16,19 +16,27 @@ from materials.units import Dimension, Units
 class Input:
     key: str
     value: Any
-    dimension: Dimension | None
+    dimensions: tuple[Dimension, ...]  # one for a number; a table of springs has two
     default: bool
 
+    def unit(self, units: Units) -> str:
+        return ", ".join(dimension.unit(units) for dimension in self.dimensions)
 
-def _dimension(*annotations: Any) -> Dimension | None:
+
+def _dimensions(*annotations: Any) -> Iterator[Dimension]:
     for annotation in annotations:
-        if isinstance(annotation, BeforeValidator):
-            annotation = annotation.func
-        if isinstance(annotation, Dimension):
-            return annotation
-        if found := _dimension(*get_args(annotation)):
-            return found
-    return None
+        inner = annotation.func if isinstance(annotation, BeforeValidator) else annotation
+        yield from [inner] if isinstance(inner, Dimension) else _dimensions(*get_args(inner))
+
+
+def _tables(value: Any) -> dict[str, Table]:
+    """The tables that a value is or holds, by what each adds to its key."""
+    members = {"": value}
+    if isinstance(value, dict):
+        members = {f".{name}": member for name, member in value.items()}
+    elif isinstance(value, tuple):
+        members = {f"[{index}]": member for index, member in enumerate(value)}
+    return {suffix: member for suffix, member in members.items() if isinstance(member, Table)}
 
 
 def inputs(table: Table, units: Units, prefix: str = "", default: bool = False) -> Iterator[Input]:
@@ -36,19 +44,8 @@ def inputs(table: Table, units: Units, prefix: str = "", default: bool = False) 
     for name, field in type(table).model_fields.items():
         key, value, left_out = prefix + name, getattr(table, name), default or name not in table.model_fields_set
         value = derived.get(name) if value is None else value
-        if isinstance(value, Table):
-            yield from inputs(value, units, f"{key}.", left_out)
-        elif (
-            isinstance(value, dict | tuple)
-            and value
-            and isinstance(next(iter(value.values() if isinstance(value, dict) else value)), Table)
-        ):
-            members = (
-                {f".{k}": v for k, v in value.items()}
-                if isinstance(value, dict)
-                else {f"[{i}]": v for i, v in enumerate(value)}
-            )
+        if members := _tables(value):
             for suffix, member in members.items():
-                yield from inputs(member, units, f"{key}{suffix}.")
-        elif value is not None and value not in ((), {}, ""):
-            yield Input(key, value, _dimension(field.annotation, *field.metadata), left_out)
+                yield from inputs(member, units, f"{key}{suffix}.", left_out)
+        elif value is not None and (not left_out or value not in ((), {}, "")):
+            yield Input(key, value, tuple(dict.fromkeys(_dimensions(field.annotation, *field.metadata))), left_out)

@@ -43,11 +43,12 @@ RANGES = (
 def suspicions(model: Definition) -> list[str]:
     units, found = SYSTEMS[model.units], []
     for item in inputs(model, units):
-        if item.default or item.dimension is None or not isinstance(item.value, float) or item.value == 0:
+        if item.default or not item.dimensions or not isinstance(item.value, float) or item.value == 0:
             continue
-        metric = item.value / (units.kilonewton**item.dimension.force * units.metre**item.dimension.length)
+        (dimension,) = item.dimensions
+        metric = item.value / (units.kilonewton**dimension.force * units.metre**dimension.length)
         found += [
-            f"{item.key} is {item.value:g} {item.dimension.unit(units)}, which is unusually "
+            f"{item.key} is {item.value:g} {item.unit(units)}, which is unusually "
             f"{'low' if metric < low else 'high'}. {hint}"
             for pattern, low, high, hint in RANGES
             if re.fullmatch(pattern, item.key) and not low <= metric <= high

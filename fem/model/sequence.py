@@ -79,7 +79,9 @@ def _next(model: Definition, items: list[Item], before: Phase, key: str, stage: 
         require_known(f"{key}.materials.{region}", material, model.materials, "material")
     water = before.water
     if stage.water:
-        water = stage.water.model_copy(update={"unit_weight": stage.water.unit_weight or (water and water.unit_weight)})
+        water = Water(
+            table=stage.water.table, unit_weight=stage.water.unit_weight or (water.unit_weight if water else None)
+        )
     # An earthquake lasts for its own stage, and for the safety stages that examine that one.
     kh, kv = (before.kh, before.kv) if stage.safety else (0.0, 0.0)
     kh, kv = kh if stage.kh is None else stage.kh, kv if stage.kv is None else stage.kv

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 from fem.model.boundary import Components
 from fem.model.ground import Names, Water
 from materials.parameters import Table
-from materials.units import Invalid, Number, Stress
+from materials.units import Invalid, Number, Stress, Units
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=10_000, strict=True)]
@@ -43,6 +43,11 @@ SafetySwitch = Annotated[Safety | None, BeforeValidator(switched)]
 Seismic = Annotated[Number, Field(ge=-2, le=2)]
 
 
+class StageWater(Water):
+    def derived(self, units: Units) -> dict[str, float]:
+        return {}  # its unit weight stays what it was
+
+
 class Stage(Table):
     name: Annotated[str, Field(min_length=1)]
     initial: Literal["k0", "gravity", "uniform"] | None = None
@@ -50,7 +55,7 @@ class Stage(Table):
     remove: Names = ()
     add: Names = ()
     materials: dict[str, str] = Field(default_factory=dict)  # region: its material from this stage on
-    water: Water | None = None  # from this stage on
+    water: StageWater | None = None  # from this stage on
     kh: Seismic | None = None
     kv: Seismic | None = None
     safety: SafetySwitch = None

@@ -59,10 +59,7 @@ def page(results: Results, plots: Mapping[str, bytes]) -> str:
         _stage(stage, summary, figures=_figure_count(len(results.stages) - 1 - index, every))
         for index, (stage, summary) in enumerate(zip(results.stages, overview["summary"]["stages"], strict=True))
     ]
-    rows = [
-        (item.key, _value(item.value), item.dimension.unit(units) if item.dimension else "", item.default)
-        for item in inputs(results._given, units)
-    ]
+    rows = [(item.key, _value(item.value), item.unit(units), item.default) for item in inputs(results._given, units)]
     figures = {name: _embedded(image) for name, image in plots.items() if name not in ("model", "movement")}
     return (
         _templates()

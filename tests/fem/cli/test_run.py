@@ -80,3 +80,11 @@ def test_long_work_shows_progress(monkeypatch, capsys):
     assert "excavate" not in capsys.readouterr().err
     fem.load("tunnel.toml").solve()
     assert "excavate: 100%" in capsys.readouterr().err
+
+
+def test_a_refused_model_leaves_no_drawing_of_the_last(folder):
+    assert main(["check", "tunnel.toml"]) == 0
+    assert (folder / "tunnel-check/mesh.png").exists()
+    (folder / "tunnel.toml").write_text(TUNNEL.replace("depth = 50 ", "depth = 5 ", 1))
+    assert main(["check", "tunnel.toml"]) == 2
+    assert not (folder / "tunnel-check/mesh.png").exists()

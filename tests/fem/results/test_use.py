@@ -198,3 +198,15 @@ def test_the_movements_of_a_safety_stage_come_with_a_warning():
 def test_a_bad_place_is_named(ask, key):
     with pytest.raises(fem.InputError, match=f"^{key}:"):
         ask(block().solve().stage())
+
+
+def test_the_report_lists_what_was_used(tmp_path):
+    block(
+        water=dict(table=[[0, 5]], unit_weight=10),
+        springs=dict(bed=dict(line=TOP, table=[[-1, -10], [0, 0]])),
+        stages=[dict(name="wet"), dict(name="drained", water=dict(table=[]))],
+    ).solve().write(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<td>springs.bed.table</td><td>[[-1, -10], [0, 0]]</td><td>m, kPa</td>" in page
+    assert "<td>stages[1].water.table</td><td>[]</td>" in page
+    assert "<td>9.81</td>" not in page
