@@ -5,10 +5,11 @@ from __future__ import annotations
 import hashlib
 import io
 import sys
+import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from fem.errors import InputError
+from fem.errors import AnalysisWarning, InputError
 from fem.laboratory.calibration import Calibration, calibrate
 from fem.results.folder import whole
 
@@ -20,7 +21,8 @@ def run(arguments: Namespace) -> int:
     plot = arguments.plot
     if plot:
         _require_free(plot)
-    calibration = calibrate(arguments.files, units=arguments.units, name=arguments.name)
+    with warnings.catch_warnings(action="ignore", category=AnalysisWarning):  # the block has them as comments
+        calibration = calibrate(arguments.files, units=arguments.units, name=arguments.name)
     print(calibration)
     if plot:
         _write(calibration, plot)

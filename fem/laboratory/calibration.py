@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 import os
 import re
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fem.errors import InputError
+from fem.errors import AnalysisWarning, InputError
 from fem.laboratory import fitting
 from fem.laboratory.records import Record, read_records
 from fem.model.definition import require_known
@@ -40,16 +41,16 @@ class Calibration:
     assumed: dict[str, str]
     misfit: float
     notes: tuple[str, ...]
-    tests: tuple[Record, ...] = field(repr=False)
-    units: str = "SI"
-    name: str = "soil"
+    units: str
+    _name: str = field(repr=False)
+    _tests: tuple[Record, ...] = field(repr=False)
 
     def __str__(self) -> str:
         stress = SYSTEMS[self.units].stress
-        pressures = ", ".join(f"{test.cell_pressure:.5g}" for test in self.tests)
-        name = self.name if re.fullmatch(r"[A-Za-z0-9_-]+", self.name) else json.dumps(self.name, ensure_ascii=False)
+        pressures = ", ".join(f"{test.cell_pressure:.5g}" for test in self._tests)
+        name = self._name if re.fullmatch(r"[A-Za-z0-9_-]+", self._name) else json.dumps(self._name, ensure_ascii=False)
         lines = [
-            f"# Fitted to {len(self.tests)} drained triaxial tests at cell pressures of {pressures} {stress}.",
+            f"# Fitted to {len(self._tests)} drained triaxial tests at cell pressures of {pressures} {stress}.",
             f"# Misfit: {self.misfit:.1%} of the peak deviator stress (root mean square).",
             *(f"# Check: {' '.join(note.split())}." for note in self.notes),
             f"[materials.{name}]",
@@ -68,14 +69,14 @@ class Calibration:
         from fem.results.plots import axes_or_new
 
         ax, units = axes_or_new(ax), SYSTEMS[self.units]
-        for test in self.tests:
+        for test in self._tests:
             strain = test.axial_strain.max() * np.linspace(0, 1, 200) ** 2
             fitted = fitting.curve(self.material, test.cell_pressure, strain, units.atmosphere)
             label = f"{test.cell_pressure:.5g} {units.stress}"
             (dots,) = ax.plot(100 * test.axial_strain, test.deviator, "o", markersize=4, fillstyle="none", label=label)
             ax.plot(100 * strain, fitted, color=dots.get_color())
         ax.set(xlabel="Axial strain (%)", ylabel=f"Deviator stress ({units.stress})")
-        ax.set_title(f"{self.name}: readings and Duncan-Wong fit (lines), misfit {self.misfit:.1%}", parse_math=False)
+        ax.set_title(f"{self._name}: readings and Duncan-Wong fit (lines), misfit {self.misfit:.1%}", parse_math=False)
         ax.legend(title="Cell pressure", reverse=True)
         return ax
 
@@ -113,7 +114,10 @@ def calibrate(paths: File | Iterable[File], *, units: str = "SI", name: str = "s
     misfits = [float(np.linalg.norm(fitting.errors(material, test, system.atmosphere))) for test in tests]
     notes += _doubts(rounded, tests, misfits, system)
     misfit = float(np.sqrt(np.mean(np.square(misfits))))
-    return Calibration(material, assumed, misfit, tuple(dict.fromkeys(notes)), tuple(tests), units, name)
+    notes = list(dict.fromkeys(notes))
+    for note in notes:
+        warnings.warn(f"Check: {note}.", AnalysisWarning, stacklevel=2)
+    return Calibration(material, assumed, misfit, tuple(notes), units, name, tuple(tests))
 
 
 def _read(paths: Iterable[File], units: str) -> tuple[list[Record], list[str]]:

@@ -7,6 +7,7 @@ strains: unlike a cylinder of one quadrilateral, it cannot split into parts that
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -149,8 +150,11 @@ class _Sample:
         reached = [stage for stage in results.stages if stage.status == "converged"]
         if len(reached) < 2:
             raise NoResultError(" ".join(["The sample reached no equilibrium.", *results.warnings]))
-        # Each step would repeat a warning, so only the first is passed on.
-        messages = results.warnings[:1]
+        # Each step would repeat a warning with other figures, so only the first of each kind is passed on.
+        kinds: dict[str, str] = {}
+        for message in results.warnings:
+            kinds.setdefault(re.sub(r"^Stage '.*?'|[-+.\d]+(e[-+]\d+)?", "", message), message)
+        messages = list(kinds.values())
         if len(reached) < len(stages):
             messages.append(f"The test ends early: step {len(reached)} of {len(steps)} reached no equilibrium.")
         for message in messages:

@@ -65,6 +65,8 @@ def read_records(file: str, units: Units) -> tuple[list[Record], list[str]]:
         raise InputError("", "no row has both a strain and a stress", "fill in the readings", file)
     if skipped := int((np.isfinite(strain) != np.isfinite(deviator)).sum()):
         table.notes.append(f"rows that lack a strain or a stress are left out of {file}: {skipped} in all")
+    if np.nansum(deviator) < 0:
+        table.notes.append(f"the deviator stress in {file} is negative, and is read as compression, not extension")
     sign = np.sign(np.nansum(strain))
     strain, volume, deviator = sign * strain, sign * volume, np.sign(np.nansum(deviator)) * deviator
     records = []

@@ -95,13 +95,15 @@ def test_the_examples_give_the_parameters_that_made_them(pattern):
     [
         (readings() / [1, 100, 1, 100], "modulus_number is unusual"),
         (readings() / [1000, 1, 1, 1], "friction angle is unusual"),
+        (readings() * [1, -1, -1, -1], "not extension"),
         (readings(strains=STRAINS[:7]), "still gaining strength"),
         (np.vstack([readings(), [200, 15, 300, 0]]), "softens"),
         (np.vstack([readings(), readings([150]) * [1, 1, 0.6, 1]]), "150 kPa fits poorly"),
     ],
 )
 def test_doubtful_data_are_noted(save, rows, note):
-    assert note in str(calibrate(save(HEADER, rows)))
+    with pytest.warns(fem.AnalysisWarning, match=note):
+        assert note in str(calibrate(save(HEADER, rows)))
 
 
 @pytest.mark.parametrize(

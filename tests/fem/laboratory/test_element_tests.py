@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
@@ -40,6 +42,19 @@ def test_passing_the_strength_warns_once():
     with pytest.warns(fem.AnalysisWarning, match="beyond its Mohr-Coulomb strength") as caught:
         triaxial(SAND, 100, 0.2)
     assert len(caught) == 1
+
+
+def test_one_warning_does_not_hide_another():
+    with pytest.warns(fem.AnalysisWarning) as caught:
+        triaxial(SAND | dict(friction=0.58), 100, 0.2)
+    slip, strength = (str(warning.message) for warning in caught)
+    assert "unusually low" in slip
+    assert "beyond its Mohr-Coulomb strength" in strength
+
+
+def test_an_oedometer_starts_at_the_materials_k0():
+    with warnings.catch_warnings(action="error"):
+        assert oedometer(ELASTIC | dict(k0=0.8), [10, 400]).horizontal_stress[0] == pytest.approx(8)
 
 
 def test_an_elastic_oedometer_has_the_constrained_modulus():
