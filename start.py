@@ -41,7 +41,8 @@ def install(extras: str) -> None:
     if stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Setting up {HOME}. This is done once.", file=sys.stderr, flush=True)
-    if not Path(PYTHON).exists():
+    # A set-up that failed part-way leaves a Python with no pip.
+    if not Path(PYTHON).exists() or subprocess.run([PYTHON, "-m", "pip", "--version"], capture_output=True).returncode:
         venv.create(HOME, with_pip=True, symlinks=os.name != "nt")
     subprocess.run(
         [PYTHON, "-m", "pip", "install", "--quiet", "--editable", f"{ROOT}{extras}"], check=True, stdout=sys.stderr

@@ -32,7 +32,7 @@ PRINTED = (
 
 def rows() -> Iterator[Row]:
     for index, (profile, (strength, area, moment, shear)) in enumerate(PROFILES.items()):
-        cage = fem.steel_comparison(strength * 1e3, area * 1e-6, moment, shear)
+        cage = fem.steel_comparison(strength * 1e3, area * 1e-6, moment=moment, shear=shear)
         computed = (
             cage.limit_force,
             cage.limit_moment,

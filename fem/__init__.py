@@ -63,7 +63,7 @@ def __getattr__(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'fem' has no attribute {name!r}")
     home = importlib.import_module(_HOMES[name])
-    return getattr(home, name, home)
+    return home if name == "geonail" else getattr(home, name)
 
 
 def __dir__() -> list[str]:

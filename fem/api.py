@@ -126,5 +126,5 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     saved = archive.read(Path(path) / "results.npz" if Path(path).is_dir() else Path(path))
     model = _named(saved["model"], str(path))
     results = Results(model._table, model._definition, saved["mesh"], saved["records"], [], model._study)
-    results.warnings, results._summary = saved["summary"]["warnings"], saved["summary"]
+    results._warnings, results._summary = saved["summary"]["warnings"], saved["summary"]
     return results

@@ -14,13 +14,16 @@ from fem.errors import InputError
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="terrafem", description="Nonlinear finite elements for ground.")
+    # An abbreviated flag would break as soon as a new one began the same way.
+    parser = argparse.ArgumentParser(
+        "terrafem", description="Nonlinear finite elements for ground.", allow_abbrev=False
+    )
     parser.add_argument("--version", action="version", version=f"terrafem {fem.__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     def command(name: str, purpose: str, folder: str = "") -> Callable[..., object]:
-        """With a `folder`, the command reads a model and writes beside it."""
-        add = commands.add_parser(name, help=purpose, description=purpose).add_argument
+        """With a `folder`, the command reads a model and writes to a folder named after it."""
+        add = commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False).add_argument
         if folder:
             add("model", type=Path, metavar="MODEL.toml")
             add("--out", type=Path, metavar="DIR", help=f"where files go (default: MODEL-{folder})")

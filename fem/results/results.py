@@ -53,12 +53,25 @@ class Results:
         warnings: Sequence[str],
         study: Assessor | None = None,
     ) -> None:
-        """`given` is what the user wrote, and `model` what it stands for once a study is expanded."""
-        self._given, self._model, self.mesh = given, model, mesh
-        self.stages = tuple(StageResult(model, record) for record in records)
-        self.warnings = [*warnings, *(message for record in records for message in record.warnings)]
+        """Not for scripts. `given` is what the user wrote, and `model` what it stands for once a study is expanded."""
+        self._given, self._model, self._mesh = given, model, mesh
+        self._stages = tuple(StageResult(model, record) for record in records)
+        self._warnings = [*warnings, *(message for record in records for message in record.warnings)]
         self._assessment = study.assess(self) if study else None
-        self.warnings += self._assessment.warnings if self._assessment else []
+        self._warnings += self._assessment.warnings if self._assessment else []
+
+    @property
+    def mesh(self) -> Mesh:
+        """As first made: a stage that refines has a finer one of its own."""
+        return self._mesh
+
+    @property
+    def stages(self) -> tuple[StageResult, ...]:
+        return self._stages
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
 
     @property
     def converged(self) -> bool:
@@ -66,7 +79,7 @@ class Results:
 
     def stage(self, name: str | int = -1) -> StageResult:
         """A stage by name or position; by default the last."""
-        if isinstance(name, int):
+        if not isinstance(name, str):
             if not -len(self.stages) <= name < len(self.stages):
                 raise InputError("stage", f"there is no stage {name}", f"count from 0 to {len(self.stages) - 1}")
             return self.stages[name]
@@ -87,7 +100,7 @@ class Results:
             "title": self._model.title,
             "units": self._model.units,
             "analysis": analysis,
-            "warnings": list(self.warnings),
+            "warnings": self.warnings,
             "mesh": {
                 "nodes": len(mesh.nodes),
                 "elements": {block.shape: len(block.nodes) for block in mesh.blocks},

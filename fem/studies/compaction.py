@@ -46,7 +46,7 @@ class CompactedWall:
         return self._backfill.pressure(np.asarray(depth, dtype=float), self._backfill.height)
 
 
-def compaction(height: float | str, units: str = "SI", **keys: Any) -> CompactedWall:
+def compaction(height: float | str, *, units: str = "SI", **keys: Any) -> CompactedWall:
     """What compacting a fill of some height does to the wall. `keys` are those of a load's `compaction` table."""
     fill = validated(_Backfill, height=height, units=units, **keys)
     active_thrust = fill.active_coefficient * fill.unit_weight * fill.height**2 / 2

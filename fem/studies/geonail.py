@@ -7,7 +7,8 @@ Equation numbers are those of Cheng, Au, Pearson & Li, "An innovative Geonail sy
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -28,7 +29,8 @@ Replacement = Annotated[Number, Field(gt=0, lt=1)]
 RESIDUAL_EXCESS = 0.1  # equation 6: the share of the excess pore pressure that may remain
 
 
-class Ratios(NamedTuple):
+@dataclass(frozen=True)
+class Ratios:
     strength: float
     stiffness: float
 

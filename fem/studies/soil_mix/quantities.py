@@ -55,7 +55,7 @@ class SteelComparison:
 
 
 def steel_comparison(
-    strength: float | str, profile_area: float | str, moment: float | str, shear: float | str, **keys: Any
+    strength: float | str, profile_area: float | str, *, moment: float | str, shear: float | str, **keys: Any
 ) -> SteelComparison:
     """The cage with a profile's `moment` and `shear` capacities, in soil-mix of some compressive `strength`.
 

@@ -65,7 +65,7 @@ def test_no_pressure_where_there_is_no_fill(method):
 
 def test_us_units_give_the_same_wall():
     keys = dict(weight="50 kN", width="1 m", distance=0, unit_weight="20 kN/m3", friction=30)
-    assert fem.compaction("6 m", "US", **keys).moment == approx(fem.compaction(6, **ROLLER).moment * 224.80894)
+    assert fem.compaction("6 m", units="US", **keys).moment == approx(fem.compaction(6, **ROLLER).moment * 224.80894)
 
 
 def test_the_result_is_frozen():

@@ -21,7 +21,8 @@ def test_the_mass_is_grout_and_consolidated_clay():
 
 
 def test_without_factors_only_consolidation_counts():
-    assert geonail.improvement_ratios(SOFT, geonail.improve(SOFT, **GROUT)) == approx((2, 1.5))
+    ratios = geonail.improvement_ratios(SOFT, geonail.improve(SOFT, **GROUT))
+    assert (ratios.strength, ratios.stiffness) == approx((2, 1.5))
 
 
 def test_only_the_clay_gains_strength_with_depth():
