@@ -45,16 +45,16 @@ def draw(sweep: Sweep, ax: Axes, x: str | None, y: str | None) -> Axes:
         require_known("plot", key, rows[0], "column")
     y = y or next((key for key in sweep.outputs if np.isfinite(_numbers(sweep, key)).any()), "failed")
     ys = _numbers(sweep, y)
-    if sweep.sampled:
-        x = x or max(sweep.sampled, key=lambda key: _influence(_positions(sweep, key)[0], ys))
+    if sweep._sampled:
+        x = x or max(sweep._sampled, key=lambda key: _influence(_positions(sweep, key)[0], ys))
     x = x or max(sweep.inputs, key=lambda key: len({str(row[key]) for row in rows}))
     xs, unit, names = _positions(sweep, x)
 
-    others = [key for key in sweep.inputs if key != x and key not in sweep.sampled]
+    others = [key for key in sweep.inputs if key != x and key not in sweep._sampled]
     series: dict[str, list[int]] = {}
     for index in np.argsort(xs, kind="stable").tolist():
         series.setdefault(", ".join(f"{key} = {shown(rows[index][key])}" for key in others), []).append(index)
-    joined = not sweep.sampled and not names and len(series) <= MOST_LINES
+    joined = not sweep._sampled and not names and len(series) <= MOST_LINES
     legend: dict[str, Any] = {}
     for label, members in (series if len(series) <= MOST_LINES else {"": list(range(len(rows)))}).items():
         legend[label] = ax.plot(xs[members], ys[members], "o-" if joined else "o", markersize=4)[0]
@@ -65,9 +65,8 @@ def draw(sweep: Sweep, ax: Axes, x: str | None, y: str | None) -> Axes:
     for label, chosen, style in (("failed, no value", failed & ~drawn, "rv"), ("no value", ~failed & ~drawn, "kx")):
         if chosen.any():  # along the foot of the plot, so that no case goes unseen
             ax.update_datalim(np.column_stack([xs, xs]), updatey=False)
-            legend[label] = ax.plot(xs[chosen], np.full(chosen.sum(), 0.02), style, transform=ax.get_xaxis_transform())[
-                0
-            ]
+            foot = np.full(chosen.sum(), 0.02)
+            legend[label] = ax.plot(xs[chosen], foot, style, transform=ax.get_xaxis_transform())[0]
     ax.autoscale_view()
     legend.pop("", None)
     if legend:
@@ -77,7 +76,7 @@ def draw(sweep: Sweep, ax: Axes, x: str | None, y: str | None) -> Axes:
         every = len(names) // MOST_TICKS + 1
         ticks = [textwrap.shorten(name, 40) for name in names[::every]]
         ax.set_xticks(range(0, len(names), every), ticks, parse_math=False, rotation=30, ha="right")
-    units = SYSTEMS[sweep.units]
+    units = SYSTEMS[sweep._units]
     title = f"{len(rows):,} cases; results in {units.length}, {units.force} and {units.stress}"
     if sweep.probability:
         title += f"\nProbability of failure {sweep.probability}"

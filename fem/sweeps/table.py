@@ -23,10 +23,10 @@ class Sweep:
     rows: list[dict[str, Any]]  # one for each case, with the columns of sweep.csv
     inputs: list[str]
     outputs: list[str]  # the most telling first
-    sampled: list[str]  # those of the inputs that were drawn at random
+    _sampled: list[str]  # those of the inputs that were drawn at random
     probabilities: dict[str, Probability]  # for each set of samples, by the values that the set holds fixed
-    failure: str  # the condition that, beside a collapse, counts as failure
-    units: str
+    _failure: str  # the condition that, beside a collapse, counts as failure
+    _units: str
     reused: int  # cases that an earlier run had finished
 
     @property
@@ -62,7 +62,7 @@ class Sweep:
         if warned := [row for row in rows if row["warnings"]]:
             notes += [f"Warnings in {len(warned):,} of them. Case {warned[0]['case']}: {warned[0]['warnings']}"]
         if self.probabilities:
-            notes += [f"Failure is {self.failure}."]
+            notes += [f"Failure is {self._failure}."]
         return notes + [
             f"Probability of failure{' with ' if fixed else ''}{fixed}: {probability}"
             for fixed, probability in self.probabilities.items()
