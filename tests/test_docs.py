@@ -1,10 +1,15 @@
+import csv
 import re
 import runpy
+import shlex
 import shutil
+from glob import glob
 
 import matplotlib
 import pytest
 from support import EXAMPLES, ROOT
+
+from fem.cli import main
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -20,6 +25,25 @@ def test_a_pages_scripts_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "script.py").write_text("\n".join(scripts(page)), encoding="utf-8")
     assert "fem" in runpy.run_path("script.py")
+
+
+def commands(page):
+    """The arguments of each terrafem command that a page shows."""
+    blocks = re.findall(r"^```\w*\n(.*?)^```", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)
+    shown = re.findall(r"^(?:terrafem|python3 start\.py) (?!test|lint|benchmarks)(.*)", "".join(blocks), re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in shown]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+def test_a_pages_commands_run(page, tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    for words in commands(page):
+        arguments = [name for word in words for name in (sorted(glob(word)) if "*" in word else [word])]
+        arguments += ["--workers", "1"] * (words[0] == "sweep") + ["--count", "3"] * ("--sample" in words)
+        assert main(arguments) == 0, words
+    for table in tmp_path.glob("*/sweep.csv"):  # a sweep exits with 0 even if no case can be solved
+        assert {row["status"] for row in csv.DictReader(table.read_text("utf-8-sig").splitlines())} == {"converged"}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -55,8 +55,19 @@ def test_results_of_format_1_still_open():
     assert results.stage("weight").structure("bar")["x"].max() == pytest.approx(2)
 
 
+def test_a_study_of_format_1_still_opens_and_is_written(tmp_path):
+    """Bang's tunnel, in ground of 130 pcf, on a coarse mesh. Never write this file again."""
+    results = fem.open_results(Path(__file__).parent / "format-1-tunnel.npz")
+    assert results.stage("in situ").at("syy", (60, -30)) == pytest.approx(-130 * 30)
+    assert results.stage().at("uy", (0, -40)) == pytest.approx(results.summary()["tunnel"]["crown"])
+    results.write(tmp_path)
+    assert {"model", "settlement", "lining_thrust"} <= {path.stem for path in tmp_path.glob("*.png")}
+
+
 def test_a_damaged_foreign_or_newer_file_is_refused(tmp_path, monkeypatch):
     results, path = block().solve(), tmp_path / "saved.npz"
+    with pytest.raises(fem.InputError, match="no such file"):
+        fem.open_results(path)
     results.save(path)
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(fem.InputError, match="not a whole file"):

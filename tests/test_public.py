@@ -1,0 +1,166 @@
+"""What scripts and files may rely on. Each list in tests/public/ may gain lines, and must never lose one."""
+
+import argparse
+import dataclasses
+import inspect
+import re
+from functools import cache
+from typing import get_args
+
+import pytest
+from support import EXAMPLES, ROOT, TOP, block, coulomb, slope
+
+import fem
+from fem.api import ModelFile
+from fem.cli import _parser
+from fem.design.soil_mix import Guideline
+from fem.design.tunnel import Comparison, Spacing
+from fem.laboratory.calibration import Calibration
+from fem.laboratory.element_tests import Oedometer, Triaxial
+from fem.results.damage import Damage
+from fem.results.stage import FIELDS
+from fem.results.surface import Distortions, Trough
+from fem.studies.compaction import CompactedWall
+from fem.studies.geonail import Ratios
+from fem.studies.soil_mix.quantities import SteelComparison
+from fem.sweeps.probability import Probability
+from fem.sweeps.table import Sweep
+from materials.parameters import Table
+
+MADE_BY_SCRIPTS = (fem.Model, fem.Surface, fem.Mesh, fem.Cells)
+RETURNED = (Calibration, CompactedWall, Comparison, Damage, Distortions, Guideline, Oedometer, Probability, Ratios)
+RETURNED += (Spacing, SteelComparison, Sweep, Triaxial, Trough)
+
+
+def signature(function):
+    plain = [
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(function).parameters.values()
+        if parameter.name != "self"
+    ]
+    return str(inspect.Signature(plain))
+
+
+def members(kind):
+    fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
+    own = {} if kind in (fem.Mesh, fem.Cells) else vars(kind)  # the rest of a mesh is the solver's
+    own = vars(fem.InputError("", "", "")) if kind is fem.InputError else own
+    for name, member in (dict.fromkeys(fields) | own).items():
+        if not name.startswith("_"):
+            yield f"{kind.__name__}.{name}{signature(member) if inspect.isfunction(member) else ''}"
+
+
+def python():
+    named = {name: getattr(fem, name) for name in fem.__all__}
+    named |= {f"geonail.{name}": getattr(fem.geonail, name) for name in fem.geonail.__all__}
+    for name, value in named.items():
+        yield f"fem.{name}{signature(value) if inspect.isfunction(value) or value in MADE_BY_SCRIPTS else ''}"
+    for kind in (*filter(inspect.isclass, named.values()), *RETURNED):
+        yield from members(kind)
+    yield from (f"field.{name}" for name in FIELDS)
+
+
+def command():
+    (commands,) = (action for action in _parser()._actions if isinstance(action, argparse._SubParsersAction))
+    for name, parser in commands.choices.items():
+        yield name
+        for action in parser._actions:
+            yield " ".join([name, *(action.option_strings[-1:] or [action.dest]), *(action.choices or ())])
+
+
+def _inside(annotation):
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _inside(argument)
+
+
+def file(table=ModelFile, prefix=""):
+    """Each key with its default, and each word that a key may be."""
+    for name, field in table.model_fields.items():
+        kinds = list(_inside(field.annotation))
+        plain = not field.is_required() and field.default_factory is None and field.default not in (None, (), {}, "")
+        yield prefix + name + f" = {field.default}" * plain
+        yield from (f"{prefix}{name} : {word}" for word in kinds if isinstance(word, str))
+        for kind in kinds:
+            if inspect.isclass(kind) and type(kind) is type(Table) and issubclass(kind, Table):
+                model = get_args(kind.model_fields["model"].annotation) if "model" in kind.model_fields else ()
+                yield from file(kind, ".".join([prefix + name, *model, ""]))
+
+
+NAMED_BY_USERS = "points|reactions|buildings|cables|beams|linings|reinforcements|interfaces|springs|elements"
+
+
+def _keys(value, prefix=""):
+    for each in value if isinstance(value, list) else [value]:
+        for key, member in each.items() if isinstance(each, dict) else ():
+            named = re.search(rf"\b({NAMED_BY_USERS}|cases|checks)\.$", prefix)
+            path = prefix + ("*" if named else key)
+            yield path
+            yield from _keys(member, f"{path}.")
+
+
+def summary():
+    def example(name, changes):
+        return fem.load(EXAMPLES / f"{name}.toml").replace(changes)
+
+    joint = dict(line=[[0, 5], [10, 5]], friction=30)
+    for model in (
+        example("tunnel", {"mesh.size": 4, "tunnel.steps": 2}),
+        example("wall", {"wall.height": 5, "wall.width": 2, "wall.tie_rods.pretension": 100, "mesh.size": 1}),
+        example("soil_mix", {"mesh.size": 0.03, "soil_mix.spacing": 0.05}),
+        slope(cells=4, stages=[dict(name="a", kh=0.1, safety=dict(load="kh"))]),
+        slope(cells=4, safety=dict(method="repeat")),
+        slope(coulomb(1e4, 20), cells=4),
+        slope(cells=8, safety=dict(refine=True)),
+        block(interfaces=dict(joint=joint), springs=dict(bed=dict(line=TOP, shear_stiffness=1))),
+    ):
+        yield from _keys(model.solve(progress=False).summary())
+
+
+@cache
+def current(kind):
+    return {line for line in kind() if not line.endswith("--help")}
+
+
+def pinned(kind):
+    return set((ROOT / "tests" / "public" / f"{kind.__name__}.txt").read_text(encoding="utf-8").splitlines())
+
+
+@pytest.mark.parametrize("kind", [python, command, file, summary])
+def test_the_public_surface_is_what_was_promised(kind):
+    assert not pinned(kind) - current(kind), "these were promised, and have gone or changed"
+    assert not current(kind) - pinned(kind), f"make these private, or add them to tests/public/{kind.__name__}.txt"
+
+
+def words_in_code(*pages):
+    """The words of some pages that are set as code."""
+    paths = [ROOT / "docs" / f"{page}.md" for page in pages] or [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in paths)
+    return set(re.findall(r"--[\w-]+|\w+", " ".join(re.findall(r"```.*?```|`[^`]+`", text, flags=re.DOTALL))))
+
+
+def test_every_public_name_flag_and_result_is_in_the_manual():
+    names = set(re.findall(r"(?<=fem\.)\w+|(?:(?<=[.(])|(?<=, ))[a-z]\w*", "\n".join(pinned(python))))
+    names |= set(re.findall(r"^\w+|--[\w-]+", "\n".join(pinned(command)), flags=re.MULTILINE))
+    names |= {re.sub(r".*\*\.(max|min)_|.*\.", "", line) for line in pinned(summary)} - {"*"}
+    assert not (missing := sorted(names - words_in_code())), " ".join(missing)
+
+
+PAGES = {
+    r"tunnel\.lining\.": "model-file",
+    r"tunnel\.": "tunnel",
+    r"wall\.": "wall",
+    r"soil_mix\.": "soil-mix",
+    r"(stages\.)?safety\.": "safety",
+    r"loads\.compaction\.": "compaction",
+    "": "model-file",
+}
+
+
+def test_every_key_is_on_its_own_page():
+    missing = []
+    for line in sorted(pinned(file)):
+        key, _, word = line.partition(" = ")[0].partition(" : ")
+        page = next(page for pattern, page in PAGES.items() if re.match(pattern, key))
+        missing += [line] * ((word or key.split(".")[-1]) not in words_in_code(page))
+    assert not missing, "; ".join(missing)
