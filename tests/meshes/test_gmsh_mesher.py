@@ -1,12 +1,14 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pytest
 
 from meshes.checks import tidy
-from meshes.geometry import Area, Line, Spot
+from meshes.geometry import Area, Spot
 from meshes.gmsh_mesher import generate
+from meshes.gmsh_session import Face, fill
 from meshes.mesh import MeshError
 
 SLOPE = np.array([[0, 0], [60, 0], [60, 5], [40, 5], [20, 15], [0, 15]])
@@ -48,7 +50,7 @@ def test_later_areas_win_and_lines_are_clipped(element):
         [Area("ground", box(0, 0, 40, 20)), Area("cut", cut, size=0.5)],
         element=element,
         size=2,
-        lines=[Line(line) for line in lines],
+        lines=lines,
         points=[Spot((31.3, 4.1)), Spot((70, 70))],
     )
     assert region_areas(mesh) == pytest.approx([719, 81])
@@ -60,7 +62,7 @@ def test_later_areas_win_and_lines_are_clipped(element):
 def test_units_and_origin_do_not_change_the_mesh():
     def meshed(scale, origin):
         areas = [Area("a", SLOPE * scale + origin), Area("b", circle=(np.array([10, 7]) * scale + origin, 2 * scale))]
-        line = Line(np.array([[-1, 6.3], [70, 2.2]]) * scale + origin, size=0.7 * scale)
+        line = np.array([[-1, 6.3], [70, 2.2]]) * scale + origin
         return generate(areas, element="q8", size=None, lines=[line])
 
     first, second = meshed(1, np.zeros(2)), meshed(1 / 0.3048, origin := np.array([512345.678, 6123456.789]))
@@ -87,16 +89,16 @@ def test_circles_are_round(element, count, error):
 
 def test_circles_may_cross_and_touch():
     areas = [Area("a", box(0, 0, 40, 20)), Area("b", circle=((20, 17), 3)), Area("c", circle=((23, 17), 3))]
-    mesh = tidy(generate(areas, element="q8", size=2, lines=[Line([[0, 14.02], [40, 14.02]])]))
+    mesh = tidy(generate(areas, element="q8", size=2, lines=[[[0, 14.02], [40, 14.02]]]))
     lens = 9 * (2 * np.pi / 3 - np.sqrt(3) / 2)
     assert region_areas(mesh)[1:] == pytest.approx([9 * np.pi - lens, 9 * np.pi], rel=1e-4)
     assert covered(mesh, [[0, 14.02], [40, 14.02]]) == pytest.approx(40)
 
 
-@pytest.mark.parametrize(("element", "cells"), [("q8", 400), ("q8", 3000), ("t6", 1000)])
-def test_automatic_sizes_favour_the_slope(element, cells):
-    mesh = generate([Area("ground", SLOPE)], element=element, size=None, cells=cells)
-    assert mesh.cell_count == pytest.approx(cells, rel=0.3)
+@pytest.mark.parametrize("element", ["q8", "t6"])
+def test_automatic_sizes_favour_the_slope(element):
+    mesh = generate([Area("ground", SLOPE)], element=element, size=None)
+    assert mesh.cell_count == pytest.approx(1000, rel=0.3)
     assert size_near(mesh, (40, 5)) < size_near(mesh, (28, 9)) < 0.7 * size_near(mesh, (2, 2))
 
 
@@ -107,11 +109,8 @@ def test_a_small_load_on_a_huge_domain_is_resolved():
     assert mesh.cell_count < 1400
 
 
-def test_sizes_on_lines_and_spots_and_larger_areas_take_effect():
+def test_an_area_may_ask_for_larger_cells():
     ground = Area("ground", box(0, 0, 40, 20))
-    mesh = generate([ground], element="q4", size=2, lines=[Line([[0, 0], [40, 0]], 0.5)])
-    assert len(mesh.edges_along([[0, 0], [40, 0]])) == 80
-    assert size_near(generate([ground], element="q4", size=2, points=[Spot((9, 9), 0.1)]), (9, 9)) < 0.2
     assert size_near(generate([ground, Area("rock", box(0, 0, 40, 15), size=4)], element="q4", size=1), (20, 0)) > 2
 
 
@@ -146,6 +145,27 @@ def test_bad_geometry_is_refused(area, key, message):
     assert caught.value.key in key.split("|")
 
 
+ARCH = [[20 + 3 * np.cos(angle), 3 * np.sin(angle)] for angle in np.radians(range(0, 181, 5))]
+
+
+@pytest.mark.parametrize(
+    "areas",
+    [
+        [Area("ground", SLOPE), Area("fill", [[26.7, 11.7], [40, 5], [45, 5], [35, 11.7]])],  # the face is at 11.65
+        [Area("clay", [[0, 0], [60, 0], [60, 2], [0, 3]]), Area("sand", [[0, 3.1], [60, 2], [60, 9], [0, 9]])],
+        [Area("ground", [[0, 0], [0, 9], [40, 9], [40, 0], *ARCH]), Area("core", circle=((20, 0), 2.99))],
+    ],
+)
+def test_regions_that_nearly_meet_are_not_left_unjoined(areas):
+    with pytest.raises(MeshError, match="a crack"):
+        generate(areas, element="q4", size=2)
+
+
+def test_a_slot_in_one_region_is_kept():
+    slotted = [[0, 0], [20, 0], [20, 20], [10.05, 20], [10.05, 10], [9.95, 10], [9.95, 20], [0, 20]]
+    assert region_areas(generate([Area("ground", slotted)], element="q4", size=2)) == pytest.approx([399])
+
+
 def test_a_missing_gmsh_names_the_packages(monkeypatch):
     monkeypatch.setitem(sys.modules, "gmsh", None)
     with pytest.raises(MeshError, match="libglu1-mesa"):
@@ -159,19 +179,38 @@ def test_threads_agree_and_are_quiet(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_the_users_session_is_left_alone():
+@contextmanager
+def users_session(**options):
+    """A 30 by 10 rectangle, ready to mesh at gmsh's default size, which is a tenth of the bounding box."""
     import gmsh
 
-    expected = slope()
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     try:
-        gmsh.model.add("mine")
-        gmsh.model.geo.addPoint(1, 2, 3)
-        gmsh.model.geo.synchronize()
-        gmsh.option.setNumber("Mesh.ElementOrder", 3)
-        assert np.array_equal(slope().nodes, expected.nodes)
-        assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("mine", [(0, 1)])
-        assert gmsh.option.getNumber("Mesh.ElementOrder") == 3
-        assert not len(gmsh.view.getTags())
+        gmsh.option.setNumber("General.Terminal", 0)
+        for name, value in options.items():
+            gmsh.option.setNumber(f"Mesh.{name}", value)
+        gmsh.model.occ.addRectangle(0, 0, 0, 30, 10)
+        gmsh.model.occ.synchronize()
+        yield gmsh.model.mesh
     finally:
         gmsh.finalize()
+
+
+def test_the_users_session_and_ours_do_not_change_each_others_mesh():
+    options = dict(ElementOrder=2, MeshSizeFactor=0.5, MeshSizeMin=0.2, RecombineOptimizeTopology=0, RandomFactor=1e-4)
+    with users_session(**options) as mesh:
+        mesh.generate(2)
+        theirs = mesh.getNodes()[1].copy()
+    ours = slope().nodes
+    with users_session(**options) as mesh:
+        assert np.array_equal(slope().nodes, ours)
+        mesh.generate(2)
+        assert np.array_equal(mesh.getNodes()[1], theirs)
+    assert size_near(slope(), (10, 7)) == pytest.approx(2, rel=0.25)
+
+
+@pytest.mark.parametrize("session", [nullcontext, users_session])
+def test_a_failure_in_gmsh_is_a_mesh_error(session):
+    points, unclosed = box(0, 0, 1, 1), Face(0, [[0, 1, 2, 3]], [], [])
+    with session(), pytest.raises(MeshError, match="gmsh failed"):
+        fill(points, [unclosed], points[None], np.ones((1, 4)), quads=False, aligned=False)
