@@ -7,6 +7,7 @@ strains: unlike a cylinder of one quadrilateral, it cannot split into parts that
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -18,8 +19,8 @@ from numpy import ndarray as Array
 
 from fem.api import Model
 from fem.errors import AnalysisWarning, InputError, NoResultError
-from fem.model.definition import require_known
-from materials.units import SYSTEMS, Dimension, Invalid, reading_in
+from fem.model.validation import quantities
+from materials.units import SYSTEMS, Dimension
 from meshes.mesh import Cells, Mesh
 
 if TYPE_CHECKING:
@@ -77,10 +78,10 @@ def triaxial(
     material: Mapping[str, Any], cell_pressure: float | str, strain: float | Iterable[float] = 0.1, *, units: str = "SI"
 ) -> Triaxial:
     """Shear a sample to an axial strain, or through several: [0.02, 0.018, 0.1] has an unload-reload loop."""
-    cell, *more = _numbers("cell_pressure", cell_pressure, _STRESS, units)
+    cell, *more = quantities("cell_pressure", cell_pressure, _STRESS, units)
     if more or cell < 0:
         raise InputError("cell_pressure", f"{cell_pressure!r} is not allowed", "give one pressure, of zero or more")
-    path = [0.0, *_numbers("strain", strain, _RATIO, units)]
+    path = [0.0, *quantities("strain", strain, _RATIO, units)]
     if not 0 < max(map(abs, path)) <= 0.5:
         raise InputError("strain", f"{strain!r} is not allowed", "give a ratio up to 0.5, such as 0.1 for 10%")
     sample = _Sample(material, units)
@@ -91,7 +92,7 @@ def triaxial(
 
 def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, units: str = "SI") -> Oedometer:
     """Load a confined sample through vertical stresses, such as [10, 400, 100, 800]. It starts at rest at the first."""
-    path = _numbers("stresses", stresses, _STRESS, units)
+    path = quantities("stresses", stresses, _STRESS, units)
     if len(set(path)) < 2 or min(path) < 0:
         remedy = "give the starting stress and at least one other, none negative, such as [10, 400]"
         raise InputError("stresses", f"{stresses!r} is not allowed", remedy)
@@ -99,20 +100,6 @@ def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, u
     steps = [dict(pressure=step) for step in _steps(path)]
     strain, _, vertical, horizontal = sample.run(path[0], sample.at_rest() * path[0], steps, confined=True)
     return Oedometer(vertical, strain, horizontal, units)
-
-
-def _numbers(key: str, values: Any, dimension: Dimension, units: str) -> list[float]:
-    require_known("units", units, SYSTEMS, "unit system")
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    token = reading_in.set(SYSTEMS[units])
-    try:
-        if not listed:
-            raise Invalid("", "it is empty", "give a number")
-        return [dimension(value) for value in listed]
-    except Invalid as fault:
-        raise InputError(key, fault.cause, fault.remedy) from None
-    finally:
-        reading_in.reset(token)
 
 
 def _steps(path: list[float]) -> list[float]:
@@ -133,17 +120,17 @@ class _Sample:
         self.material, self.units = {**material, "unit_weight": 0}, units
         self.height, self.radius = HEIGHT * SYSTEMS[units].metre, RADIUS * SYSTEMS[units].metre
 
-    def _model(self, **tables: Any) -> Model:
+    def _model(self, material: Mapping[str, Any], **tables: Any) -> Model:
         nodes = np.array([[0, 0], [self.radius, 0], [0, self.height]])
         mesh = dict(data=Mesh(nodes, (Cells("t3", np.array([[0, 1, 2]]), np.array([0])),), ("sample",)))
-        ground = dict(materials=dict(sample=self.material), regions=dict(sample=dict(material="sample")), mesh=mesh)
+        ground = dict(materials=dict(sample=material), regions=dict(sample=dict(material="sample")), mesh=mesh)
         try:
             return Model(units=self.units, analysis="axisymmetric", **ground, **tables)
         except InputError as error:
             raise InputError(error.key.replace("materials.sample", "material"), error.cause, error.remedy) from None
 
     def at_rest(self) -> float:
-        return self._model().materials["sample"].at_rest()
+        return self._model(self.material)._table.materials["sample"].at_rest()
 
     def run(self, vertical: float, horizontal: float, steps: list[Any], confined: bool) -> Array:
         """Rows of axial strain, radial strain, vertical stress and horizontal stress, at the start and each step."""
@@ -157,13 +144,17 @@ class _Sample:
             name = f"step {number}"
             loads[name] = dict(line=[rim, apex], **step) if confined else dict(point=apex, **step)
             stages.append(dict(name=name, add=[name]))
+        material = self.material | {"k0": None}  # the starting stress is given outright
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
-            results = self._model(supports=supports, loads=loads, stages=stages).solve(progress=False)
+            results = self._model(material, supports=supports, loads=loads, stages=stages).solve(progress=False)
         reached = [stage for stage in results.stages if stage.status == "converged"]
         if len(reached) < 2:
             raise NoResultError(" ".join(["The sample reached no equilibrium.", *results.warnings]))
-        # Each step would repeat a warning, so only the first is passed on.
-        messages = results.warnings[:1]
+        # Each step would repeat a warning with other figures, so only the first of each kind is passed on.
+        kinds: dict[str, str] = {}
+        for message in results.warnings:
+            kinds.setdefault(re.sub(r"^Stage '.*?'|[-+.\d]+(e[-+]\d+)?", "", message), message)
+        messages = list(kinds.values())
         if len(reached) < len(stages):
             messages.append(f"The test ends early: step {len(reached)} of {len(steps)} reached no equilibrium.")
         for message in messages:

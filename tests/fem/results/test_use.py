@@ -19,7 +19,9 @@ AWKWARD = r"<script>alert(1)</script> $\frac{ & _x"
 
 
 def test_a_field_along_a_line():
-    distance, stress = block(shape="q8").solve().stage().along("syy", [(2, 10), (2, 4), (6, 4), (6, 3), (12, 3)], 35)
+    distance, stress = (
+        block(shape="q8").solve().stage().along("syy", [(2, 10), (2, 4), (6, 4), (6, 3), (12, 3)], count=35)
+    )
     assert distance[-1] == 17
     assert stress[:-4] == pytest.approx(-20 * np.interp(distance[:-4], [0, 6, 10, 11], [0, 6, 6, 7]), abs=1e-9)
     assert np.isnan(stress[-3:]).all()
@@ -53,8 +55,19 @@ def test_results_of_format_1_still_open():
     assert results.stage("weight").structure("bar")["x"].max() == pytest.approx(2)
 
 
+def test_a_study_of_format_1_still_opens_and_is_written(tmp_path):
+    """Bang's tunnel, in ground of 130 pcf, on a coarse mesh. Never write this file again."""
+    results = fem.open_results(Path(__file__).parent / "format-1-tunnel.npz")
+    assert results.stage("in situ").at("syy", (60, -30)) == pytest.approx(-130 * 30)
+    assert results.stage().at("uy", (0, -40)) == pytest.approx(results.summary()["tunnel"]["crown"])
+    results.write(tmp_path)
+    assert {"model", "settlement", "lining_thrust"} <= {path.stem for path in tmp_path.glob("*.png")}
+
+
 def test_a_damaged_foreign_or_newer_file_is_refused(tmp_path, monkeypatch):
     results, path = block().solve(), tmp_path / "saved.npz"
+    with pytest.raises(fem.InputError, match="no such file"):
+        fem.open_results(path)
     results.save(path)
     path.write_bytes(path.read_bytes()[:-500])
     with pytest.raises(fem.InputError, match="not a whole file"):
@@ -111,8 +124,9 @@ def test_a_failed_run_neither_loses_the_last_results_nor_leaves_them_looking_cur
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_the_schema_accepts_every_example_and_not_a_mistyped_key(example):
-    schema, data = json.loads(json.dumps(fem.Model.file_schema())), tomllib.loads(example.read_text())
+def test_the_schema_accepts_every_example_and_not_a_mistyped_key(example, capsys):
+    assert main(["schema"]) == 0
+    schema, data = json.loads(capsys.readouterr().out), tomllib.loads(example.read_text())
     jsonschema.validate(data, schema)
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(data | dict(mesh=dict(sise=1)), schema)
@@ -172,3 +186,38 @@ def test_regions_come_from_a_drawing(tmp_path):
     fem.load(tmp_path / "site.toml").replace({"title": "copy"}).solve().save(tmp_path / "saved")
     (tmp_path / "site.dxf").unlink()
     assert fem.open_results(tmp_path / "saved").summary()["stages"][0]["reactions"]["base"]["y"] == pytest.approx(240)
+
+
+def test_the_movements_of_a_safety_stage_come_with_a_warning():
+    built, limit = slope(cells=4).solve().stages
+    for ask in (lambda s: s.at("ux", (5, 5)), lambda s: s.along("uy", [(1, 1), (5, 5)]), lambda s: s.surface()):
+        with pytest.warns(fem.AnalysisWarning, match="means nothing") as caught:
+            ask(built), ask(limit), limit.at("sxx", (5, 5))
+        assert [warning.filename for warning in caught] == [__file__]
+    assert limit.plot("ux", Figure().add_subplot()).get_title() == "safety, at the limit"
+
+
+@pytest.mark.parametrize(
+    ("ask", "key"),
+    [
+        (lambda stage: stage.at("ux", ("5 m", 5)), "points"),
+        (lambda stage: stage.at("ux", (np.nan, 5)), "points"),
+        (lambda stage: stage.along("ux", (5, 5)), "line"),
+        (lambda stage: stage.along("ux", TOP, count=0), "count"),
+    ],
+)
+def test_a_bad_place_is_named(ask, key):
+    with pytest.raises(fem.InputError, match=f"^{key}:"):
+        ask(block().solve().stage())
+
+
+def test_the_report_lists_what_was_used(tmp_path):
+    block(
+        water=dict(table=[[0, 5]], unit_weight=10),
+        springs=dict(bed=dict(line=TOP, table=[[-1, -10], [0, 0]])),
+        stages=[dict(name="wet"), dict(name="drained", water=dict(table=[]))],
+    ).solve().write(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<td>springs.bed.table</td><td>[[-1, -10], [0, 0]]</td><td>m, kPa</td>" in page
+    assert "<td>stages[1].water.table</td><td>[]</td>" in page
+    assert "<td>9.81</td>" not in page

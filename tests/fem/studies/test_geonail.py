@@ -21,7 +21,8 @@ def test_the_mass_is_grout_and_consolidated_clay():
 
 
 def test_without_factors_only_consolidation_counts():
-    assert geonail.improvement_ratios(SOFT, geonail.improve(SOFT, **GROUT)) == approx((2, 1.5))
+    ratios = geonail.improvement_ratios(SOFT, geonail.improve(SOFT, **GROUT))
+    assert (ratios.strength, ratios.stiffness) == approx((2, 1.5))
 
 
 def test_only_the_clay_gains_strength_with_depth():
@@ -59,12 +60,12 @@ def test_the_example_solves_the_models_of_the_benchmark(monkeypatch):
     solved = []
 
     def record(model):
-        solved.append(model.model_dump())
+        solved.append(model)
         return SimpleNamespace(summary=lambda: dict(stages=[dict(factor_of_safety=1)]))
 
     monkeypatch.setattr(fem.Model, "solve", record)
     runpy.run_path(str(EXAMPLES / "nailed_face.py"))
-    assert solved == [model.model_dump() for model in benchmark.faces().values()]
+    assert solved == list(benchmark.faces().values())
 
 
 @pytest.mark.parametrize(
