@@ -2,7 +2,7 @@
 
 A printed value agrees if the computed one is within a unit of its last digit. The paper gives no network factors, so
 Table 6's mass properties are not predicted: they are held to the bounds of equations 4 and 5, and the factors that they
-imply are shown. Nor does it give the embankment's geometry, so the nailed face is an illustration.
+imply are shown.
 """
 
 from __future__ import annotations
@@ -84,49 +84,6 @@ def pull_out() -> Iterator[Row]:
     yield near("simulated pull-out: force on one nail, kN", 55 * 3, "bond x length", force, 0.005)
 
 
-def face(y: float) -> tuple[float, float]:
-    return (10 + y / 3**0.5, y)
-
-
-def nails(bond: dict[str, float]) -> dict[str, Any]:
-    bar = dict(BAR, bond=bond, head="ground")
-    return {f"nail {y}": dict(bar, line=[face(y), (face(y)[0] + 12, y)]) for y in (1, 2, 3, 5, 6, 7)}
-
-
-def faces() -> dict[str, fem.Model]:
-    """The models of examples/nailed_face.py."""
-    unimproved = fem.Model(
-        materials=dict(soft=SOFT, firm=FIRM, base=dict(CLAY, cohesion=90, young=50e3)),
-        regions={
-            "stiff clay": dict(material="base", polygon=[(0, -3), (45, -3), (45, 0), (0, 0)]),
-            "soft clay": dict(material="soft", polygon=[face(0), (45, 0), (45, 4), face(4)]),
-            "firm clay": dict(material="firm", polygon=[face(4), (45, 4), (45, 8), face(8)]),
-            "soft block": dict(material="soft", polygon=[face(0), (27, 0), (27, 4), face(4)]),
-            "firm block": dict(material="firm", polygon=[face(4), (27, 4), (27, 8), face(8)]),
-        },
-        stages=[dict(name="safety", safety=True)],
-    )
-    improve = fem.geonail.improve
-    grouting = {
-        "cables": nails(fem.geonail.bond(pull_out=210, friction_loss=45, length=3)),
-        "materials.soft mass": improve(SOFT, replacement=0.06, strength_ratio=38 / 20, strength_factor=0.069, **GROUT),
-        "materials.firm mass": improve(FIRM, replacement=0.03, strength_ratio=41 / 37, strength_factor=0.71, **GROUT),
-        "regions.soft block.material": "soft mass",
-        "regions.firm block.material": "firm mass",
-    }
-    return {
-        "unimproved": unimproved,
-        "nailed": unimproved.replace({"cables": nails(fem.geonail.bond(pull_out=42, length=3))}),
-        "nailed and grouted": unimproved.replace(grouting),
-    }
-
-
-def nailed_face() -> Iterator[Row]:
-    for name, model in faces().items():
-        factor = model.solve().summary()["stages"][-1].get("factor_of_safety")
-        yield note(f"60 degree face, {name}: factor of safety", factor)
-
-
 def rows() -> Iterator[Row]:
-    for part in (table_6, table_8, table_12, pull_out, nailed_face):
+    for part in (table_6, table_8, table_12, pull_out):
         yield from part()

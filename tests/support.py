@@ -109,3 +109,14 @@ def slope(material=None, cells=2.2, safety=True, **tables):
     materials = dict(soil=material or coulomb(10, 20)) | tables.pop("materials", {})
     regions = dict(slope=region) | tables.pop("regions", {})
     return fem.Model(materials=materials, regions=regions, **dict(mesh=dict(size=cells), stages=stages) | tables)
+
+
+def layered(element, sand, **tables):
+    """Sand over clay with a K0 of 0.8, on a mesh that a lens of the same clay makes irregular."""
+    regions = dict(
+        low=dict(material="clay", polygon=box(0, 0, 10, 10)),
+        high=dict(material="sand", polygon=box(0, 6, 10, 10)),
+        lens=dict(material="clay", polygon=[[2, 1], [7, 2], [3, 5]]),
+    )
+    materials = dict(clay=ELASTIC | dict(k0=0.8), sand=sand | dict(unit_weight=17))
+    return fem.Model(materials=materials, regions=regions, mesh=dict(element=element, size=1.3), **tables)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import tomllib
+from collections.abc import Iterator
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +22,18 @@ def read_file(path: Path) -> dict[str, Any]:
         data = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         raise InputError("", f"the file is not valid TOML: {error}", _remedy(text, str(error))) from None
-    regions = data["regions"].values() if isinstance(data.get("regions"), dict) else ()
-    for table in (data.get("mesh"), *(region.get("dxf") for region in regions if isinstance(region, dict))):
-        if isinstance(table, dict) and isinstance(table.get("file"), str):
-            table["file"] = str(path.parent.resolve() / table["file"].replace("\\", "/"))
+    for _, table in file_tables(data):
+        table["file"] = str(path.parent.resolve() / table["file"].replace("\\", "/"))
     return data
+
+
+def file_tables(source: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The key and the table of each mesh or drawing that names a `file`. The input need not be valid."""
+    regions = source["regions"] if isinstance(source.get("regions"), dict) else {}
+    drawings = {f"regions.{name}.dxf": table.get("dxf") for name, table in regions.items() if isinstance(table, dict)}
+    for key, table in ({"mesh": source.get("mesh")} | drawings).items():
+        if isinstance(table, dict) and isinstance(table.get("file"), str | PathLike):
+            yield key, table
 
 
 def _remedy(text: str, error: str) -> str:

@@ -13,7 +13,8 @@ from typing import Any, Protocol
 from fem.api import Model
 from fem.errors import InputError
 from fem.model.editing import edited
-from fem.sweeps.job import INVALID, KILLED, Answer, Job, file_tables
+from fem.model.reading import file_tables
+from fem.sweeps.job import INVALID, KILLED, Answer, Job
 from fem.sweeps.store import Store, name_of
 
 

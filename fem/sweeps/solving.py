@@ -13,8 +13,9 @@ from typing import Any
 from fem.api import STUDIES, Model
 from fem.errors import InputError
 from fem.model.editing import plain
+from fem.model.reading import file_tables
 from fem.solvers.record import CONVERGED
-from fem.sweeps.job import CRASHED, INVALID, Answer, Job, file_tables
+from fem.sweeps.job import CRASHED, INVALID, Answer, Job
 
 FACTORS = ("factor_of_safety", "collapse_multiplier", "critical_kh")
 

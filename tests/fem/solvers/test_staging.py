@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import BASE, CONSTRAINED, ELASTIC, LEFT, SAND, SHAPES, TOP, WEIGHTLESS, block, box, last
+from support import BASE, CONSTRAINED, ELASTIC, LEFT, SAND, SHAPES, TOP, WEIGHTLESS, block, last, layered
 
 import fem
 
@@ -46,14 +46,9 @@ def test_weightless_things_placed_on_settled_ground_are_free_of_stress(shape):
 
 @pytest.mark.parametrize("element", ["q4", "q8", "t6"])
 def test_layered_k0_ground_is_at_rest_on_an_irregular_mesh(element):
-    model = fem.Model(
-        materials=dict(clay=ELASTIC | dict(k0=0.8), sand=SAND | dict(unit_weight=17)),
-        regions=dict(
-            low=dict(material="clay", polygon=box(0, 0, 10, 10)),
-            high=dict(material="sand", polygon=box(0, 6, 10, 10)),
-            lens=dict(material="clay", polygon=[[2, 1], [7, 2], [3, 5]]),
-        ),
-        mesh=dict(element=element, size=1.3),
+    model = layered(
+        element,
+        SAND,
         loads=dict(blanket=dict(line=TOP, pressure=12)),
         points=dict(sand=[3, 8], clay=[4, 3]),
         stages=[START, dict(name="idle")],

@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
-from support import CONSTRAINED, ELASTIC, SHEAR, block, box, last
-
-import fem
+from support import CONSTRAINED, ELASTIC, SHEAR, block, last, layered
 
 START = dict(name="in situ", initial="k0")
 
@@ -14,14 +12,9 @@ def table(level):
 @pytest.mark.parametrize("element", ["q4", "q8", "t6"])
 @pytest.mark.parametrize("level", [7.3, 14])
 def test_layered_ground_under_a_water_table_starts_at_rest(element, level):
-    model = fem.Model(
-        materials=dict(clay=ELASTIC | dict(k0=0.8), sand=ELASTIC | dict(unit_weight=17)),
-        regions=dict(
-            low=dict(material="clay", polygon=box(0, 0, 10, 10)),
-            high=dict(material="sand", polygon=box(0, 6, 10, 10)),
-            lens=dict(material="clay", polygon=[[2, 1], [7, 2], [3, 5]]),
-        ),
-        mesh=dict(element=element, size=1.3),
+    model = layered(
+        element,
+        ELASTIC,
         water=table(level),
         points=dict(deep=[4, 3]),
         stages=[START, dict(name="idle")],

@@ -1,5 +1,4 @@
 import runpy
-from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -56,16 +55,12 @@ def test_a_simulated_pull_out_reaches_bond_times_length():
     assert next(benchmark.pull_out()).computed == approx(165, rel=0.005)
 
 
-def test_the_example_solves_the_models_of_the_benchmark(monkeypatch):
-    solved = []
-
-    def record(model):
-        solved.append(model)
-        return SimpleNamespace(summary=lambda: dict(stages=[dict(factor_of_safety=1)]))
-
-    monkeypatch.setattr(fem.Model, "solve", record)
+def test_nails_and_then_grout_each_make_the_examples_face_safer(capsys):
     runpy.run_path(str(EXAMPLES / "nailed_face.py"))
-    assert solved == list(benchmark.faces().values())
+    unimproved, nailed, grouted = (float(line.split(":")[1]) for line in capsys.readouterr().out.splitlines())
+    soft, firm = (5.24 * cohesion / (17 * 8) for cohesion in (20, 37))  # Taylor's number for a 60 degree face
+    assert soft < unimproved < firm
+    assert 1.1 * unimproved < nailed < grouted / 1.1
 
 
 @pytest.mark.parametrize(
