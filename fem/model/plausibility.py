@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from materials.units import SYSTEMS
 IN_MPA = 'If it is in MPa or GPa, write the unit: "50 MPa".'
 IN_SMALL_UNITS = 'If it is in mm or inches, write the unit: "100 mm".'
 ACROSS = 0.1  # the share of a load on a cable that may point across it unremarked
+USUAL_EXTENT = (3, 5000)  # of drawn ground, in metres
 # Keys, their usual range in kN, m and degrees, and the likely slip. Zero is never suspect.
 RANGES = (
     (r"materials\..*\.young", 300, 5e8, IN_MPA),
@@ -53,7 +55,26 @@ def suspicions(model: Definition) -> list[str]:
             for pattern, low, high, hint in RANGES
             if re.fullmatch(pattern, item.key) and not low <= metric <= high
         ]
-    return found
+    return found + _drawn_to_another_scale(model)
+
+
+def _drawn_to_another_scale(model: Definition) -> list[str]:
+    """A drawing often keeps its template's units, whatever it was drawn in."""
+    drawn = [name for name, region in model.regions.items() if region.dxf]
+    if not drawn:
+        return []
+    points: list[Any] = []
+    for region in model.regions.values():
+        points += region.polygon or ()
+        if region.circle:
+            points += [np.add(region.circle.centre, side * region.circle.radius) for side in (-1, 1)]
+    across = np.ptp(points, axis=0).max() / SYSTEMS[model.units].metre
+    if USUAL_EXTENT[0] <= across <= USUAL_EXTENT[1]:
+        return []
+    return [
+        f"The ground is {across:.3g} m across, which is unusual. Check the units ($INSUNITS) of the drawing in "
+        f"regions.{drawn[0]}.dxf: one that has none is read in the model's."
+    ]
 
 
 def without_effect(model: Definition) -> list[str]:

@@ -188,6 +188,18 @@ def test_regions_come_from_a_drawing(tmp_path):
     assert fem.open_results(tmp_path / "saved").summary()["stages"][0]["reactions"]["base"]["y"] == pytest.approx(240)
 
 
+@pytest.mark.parametrize(("units", "width", "across"), [(4, 40, "0.04 m"), (0, 4e4, "4e+04 m"), (6, 40, None)])
+def test_a_drawing_to_the_wrong_scale_warns(tmp_path, units, width, across):
+    import ezdxf
+
+    drawing = ezdxf.new(units=units)
+    drawing.modelspace().add_lwpolyline(box(0, 0, width, width / 2), close=True)
+    drawing.saveas(tmp_path / "site.dxf")
+    region = dict(material="clay", dxf=dict(file=str(tmp_path / "site.dxf"), layer="0"))
+    notes = fem.Model(materials=dict(clay=ELASTIC), regions=dict(site=region)).check()["warnings"]
+    assert [across in note and "regions.site.dxf" in note for note in notes] == ([True] if across else [])
+
+
 def test_the_movements_of_a_safety_stage_come_with_a_warning():
     built, limit = slope(cells=4).solve().stages
     for ask in (lambda s: s.at("ux", (5, 5)), lambda s: s.along("uy", [(1, 1), (5, 5)]), lambda s: s.surface()):
