@@ -42,7 +42,8 @@ def point_load(distance: float, height: float = 4) -> Iterator[Row]:
         ("point_load", 6, quad(lever, 0, height)[0]),
         ("averaged", 8, dblquad(lever, 0, half, 0, height)[0] / half),
     ):
-        wall = fem.compaction(height, **PLATE | dict(method=method, distance=distance))
+        machine: dict[str, Any] = dict(PLATE, method=method, distance=distance)
+        wall = fem.compaction(height, **machine)
         name = f"plate {distance} m from a {height} m wall: {method} moment, kNm/m"
         yield near(name, moment, f"equation {equation}, integrated", wall.compaction_moment, 1e-6)
 

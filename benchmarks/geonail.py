@@ -32,7 +32,7 @@ def table_6() -> Iterator[Row]:
         ratios = fem.geonail.improvement_ratios(clay, dict(clay, cohesion=cohesion, young=young))
         yield printed(f"Table 6, {name}: strength ratio", strength_gain, "section 3.2", ratios.strength, 0.1)
         yield printed(f"Table 6, {name}: stiffness ratio", stiffness_gain, "section 3.2", ratios.stiffness, digit)
-        grouting = dict(GROUT, replacement=replacement, strength_ratio=consolidated / clay["cohesion"])
+        grouting: dict[str, Any] = dict(GROUT, replacement=replacement, strength_ratio=consolidated / clay["cohesion"])
         least = fem.geonail.improve(clay, **grouting)
         most = fem.geonail.improve(clay, **grouting, strength_factor=1, stiffness_factor=1)
         for key, mass, grout in (("cohesion", cohesion, "grout_strength"), ("young", young, "grout_young")):

@@ -28,7 +28,10 @@ class Sheet:
         cells = [np.flatnonzero(active[part]) for part in mesh.spans]
         count = len(mesh.regions)
         keys = [block.nodes[on] * count + block.region[on, None] for block, on in zip(mesh.blocks, cells, strict=True)]
-        unique = np.unique(np.concatenate([key.ravel() for key in keys]))
+        used = np.zeros(len(mesh.nodes) * count, dtype=bool)
+        for key in keys:
+            used[key] = True
+        unique = np.flatnonzero(used)
         return cls(mesh, active, unique // count, cells, [np.searchsorted(unique, key) for key in keys])
 
     def smooth(self, values: list[Array]) -> Array:

@@ -190,7 +190,7 @@ class Cables(Structures):
             slip[self.gripped], pull[self.gripped] = (self.bond.committed[key][:, 0, 0] for key in ("slip", "stress"))
         stubs = self.heads[self.slips[self.heads] & (self.tributary[self.heads] == 0)]
         slip[stubs] = slip[stubs + 1]
-        ends = self.first[:, None] + [0, 1]
+        ends = np.column_stack([self.first, self.first + 1])
         # An element's force is that at its middle; the bond lumped at its ends acts over its two halves.
         forces = force[:, None] + pull[ends] * self.bonded[:, None] * [-0.5, 0.5]
         forces = np.clip(forces, np.where(self.bar.taut_only, 0, -self.bar.capacity)[:, 0], self.bar.capacity[:, 0])

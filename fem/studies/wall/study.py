@@ -38,9 +38,8 @@ class Wall(Study, WallParameters):
         mesh = grid(np.concatenate([-beside[::-1], across, self.width + beside]), np.append(-under[::-1], up))
         x, y = mesh.centroids.T
         names = ("rock", *(f"lift {i}" for i in range(1, len(self.levels))))
-        mesh = replace(
-            mesh, blocks=(Cells("q4", mesh.blocks[0].nodes, np.searchsorted(self.levels, y)),), regions=names
-        )
+        lifts = np.digitize(y, self.levels)
+        mesh = replace(mesh, blocks=(Cells("q4", mesh.blocks[0].nodes, lifts),), regions=names)
         return only(mesh, (y < 0) | ((x > 0) & (x < self.width)))
 
     def tables(self, model: Definition) -> dict[str, Any]:
