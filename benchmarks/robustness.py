@@ -1,15 +1,19 @@
 """200 seeded models of layers, water, cuts, fills, nails and tunnels, each ending in a safety stage, on coarse meshes.
-Twelve of them are also mirrored, moved to survey coordinates, and given in US units.
+Forty of them are also mirrored, moved to survey coordinates, and given in US units. Each is meshed afresh, which
+changes the mesh of a mirrored model. To tell that noise from a fault, they are mirrored again together with their mesh.
 """
 
 from __future__ import annotations
 
 import json
+import math
 import multiprocessing
 import signal
+import statistics
 import sys
 import time
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from copy import deepcopy
 from typing import Any
@@ -18,7 +22,8 @@ import fem
 from benchmarks.random_models import Tables, random_model
 from benchmarks.rows import Row, at_least, at_most, note
 
-COUNT, TRANSFORMED, PATIENCE = 200, 12, 240
+COUNT, TRANSFORMED, PATIENCE = 200, 40, 240
+WAYS = ("mirrored", "mirrored with its mesh", "moved", "in US units")
 UNITS = dict(
     unit_weight="kN/m3", young="kPa", cohesion="kPa", tension="kPa", ucs="kPa", pressure="kPa", size="m", radius="m",
     area="m2", capacity="kN", spacing="m", strength="kN/m", axial_stiffness="kN/m", bending_stiffness="kN*m",
@@ -38,7 +43,20 @@ def _changed(
     return [_changed(member, point, value) for member in tables] if key == "stages" else value(key, tables)
 
 
+def _mirrored_mesh(tables: Tables) -> Tables:
+    """The `mesh` and `regions` that give the mirror image of a model's own mesh."""
+    mesh = fem.Model(**tables)._unsolved().mesh
+    backwards = dict(q4=[0, 3, 2, 1], q8=[0, 3, 2, 1, 7, 6, 5, 4], t3=[0, 2, 1], t6=[0, 2, 1, 5, 4, 3])
+    blocks = [fem.Cells(block.shape, block.nodes[:, backwards[block.shape]], block.region) for block in mesh.blocks]
+    return dict(
+        mesh=dict(data=fem.Mesh(mesh.nodes * [-1, 1], tuple(blocks), mesh.regions)),
+        regions={name: dict(material=region["material"]) for name, region in tables["regions"].items()},
+    )
+
+
 def transformed(tables: Tables, how: str) -> Tables:
+    if how == "mirrored with its mesh":
+        return transformed(tables, "mirrored") | _mirrored_mesh(tables)
     if how == "mirrored":
         return dict(_changed(tables, lambda x, y: [-x, y], lambda key, value: -value if key == "kh" else value))
     if how == "moved":
@@ -51,19 +69,35 @@ def transformed(tables: Tables, how: str) -> Tables:
     return deepcopy(tables)
 
 
+def _answers(stages: list[Tables], how: str) -> dict[str, float]:
+    """The factor of safety and the state before it, in kN and m. Only a stage that converged gives any."""
+    metre, kilonewton = (1 / 0.3048, 1000 / 4.4482216152605) if how == "in US units" else (1, 1)
+    *_, loaded, safety = [{}, *stages]
+    if "factor_of_safety" not in safety or loaded.get("status") != "converged":
+        return {}
+    probe, forces = loaded["points"]["probe"], [cable["max_force"] for cable in loaded.get("cables", {}).values()]
+    answers = {
+        "factor of safety": safety["factor_of_safety"],
+        "base reaction": loaded["reactions"]["base"]["y"] * metre / kilonewton,
+        "movement of the probe": math.hypot(probe["ux"], probe["uy"]) / metre,
+        "greatest nail force": max(forces, default=0) / kilonewton,
+    }
+    return {name: value for name, value in answers.items() if value}
+
+
 def outcome(seed: int, how: str = "") -> dict[str, Any]:
-    """How a model ended, and its factor of safety if it has one."""
+    """How a model ended, and its answers if it has any."""
     start = time.perf_counter()
     try:
         with warnings.catch_warnings(action="ignore", category=fem.AnalysisWarning):
             stages = fem.Model(**transformed(random_model(seed), how)).solve(progress=False).summary()["stages"]
         json.dumps(stages, allow_nan=False)
     except Exception as error:  # a crash is what is being counted
-        return dict(status="crashed", cause=repr(error), seconds=time.perf_counter() - start)
+        return dict(status="crashed", answers={}, cause=repr(error), seconds=time.perf_counter() - start)
     status = next(
         (s for s in ("not_converged", "collapsed") if any(stage["status"] == s for stage in stages)), "converged"
     )
-    return dict(status=status, factor=stages[-1].get("factor_of_safety"), seconds=time.perf_counter() - start)
+    return dict(status=status, answers=_answers(stages, how), seconds=time.perf_counter() - start)
 
 
 def _in_time(seed: int, how: str) -> dict[str, Any]:
@@ -79,9 +113,20 @@ def _in_time(seed: int, how: str) -> dict[str, Any]:
     return result
 
 
+def _changes(how: str, before: list[Tables], after: list[Tables]) -> Iterator[Row]:
+    pairs = list(zip(before, after, strict=True))
+    yield at_most(f"{how}: models that end otherwise", 0, sum(old["status"] != new["status"] for old, new in pairs))
+    changes = defaultdict(list)
+    for old, new in pairs:
+        for name in sorted(old["answers"].keys() & new["answers"].keys()):
+            changes[name].append(100 * abs(new["answers"][name] / old["answers"][name] - 1))
+    for name, values in changes.items():
+        yield note(f"{how}: {name}, median change % of {len(values)}", statistics.median(values))
+        yield at_most(f"{how}: {name}, greatest change %", 3, max(values), "mesh noise")
+
+
 def rows() -> Iterator[Row]:
-    ways = ("mirrored", "moved", "in US units")
-    jobs = [(seed, "") for seed in range(COUNT)] + [(seed, how) for seed in range(TRANSFORMED) for how in ways]
+    jobs = [(seed, "") for seed in range(COUNT)] + [(seed, how) for seed in range(TRANSFORMED) for how in WAYS]
     with multiprocessing.get_context("spawn").Pool() as pool:
         results = dict(zip(jobs, pool.starmap(_in_time, jobs, chunksize=1), strict=True))
     plain = [results[seed, ""] for seed in range(COUNT)]
@@ -96,8 +141,6 @@ def rows() -> Iterator[Row]:
     )
     yield note("models that collapse", statuses.count("collapsed"))
     yield note("seconds for the slowest", max(result["seconds"] for result in plain))
-    yield note("seconds for the median", sorted(result["seconds"] for result in plain)[COUNT // 2])
-    for how in ways:
-        pairs = [(plain[seed].get("factor"), results[seed, how].get("factor")) for seed in range(TRANSFORMED)]
-        changes = [100 * abs(after / before - 1) for before, after in pairs if before and after]
-        yield at_most(f"{how}: greatest change % of {len(changes)} factors", 3, max(changes), "mesh noise")
+    yield note("seconds for the median", statistics.median(result["seconds"] for result in plain))
+    for how in WAYS:
+        yield from _changes(how, plain[:TRANSFORMED], [results[seed, how] for seed in range(TRANSFORMED)])

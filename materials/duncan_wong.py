@@ -87,6 +87,11 @@ class DuncanWong(Material, Frictional):
             return 1 - math.sin(math.radians(self.friction))
         return self.poisson / (1 - self.poisson)
 
+    def stiffness_jump(self, state: Array) -> Array:
+        """Eur / Et at each point's past maximum."""
+        level = np.minimum(state[..., PAST_LEVEL], LEVEL_CAP)
+        return self.unloading_number / (self.modulus_number * (1 - self.failure_ratio * level) ** 2)
+
     def beyond_strength(self, stress: Array) -> Array:
         """Which stresses lie outside the Mohr-Coulomb envelope, which the hyperbola does not enforce."""
         intercept, slope = self._strength_line()

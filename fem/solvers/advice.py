@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from materials.tensors import SIZE
 
 LOCAL_CELLS = 12
 IMBALANCE = 0.01  # above what quadrature leaves in level ground
+STIFFNESS_JUMP = 7  # Eur / Et at the start, above which random models scatter widely
 
 
 def before_solving(domain: Domain, sequence: Sequence[Phase], loads: Sequence[Forces], holds: Holds) -> list[str]:
@@ -40,9 +41,8 @@ def before_solving(domain: Domain, sequence: Sequence[Phase], loads: Sequence[Fo
             edges, _, open_air = exposed_edges(domain, phase, holds.fixed(phase))
             if hydrostatic(domain, phase, *domain.mesh.nodes[domain.mesh.edges.nodes[edges[~open_air], 0]].T).any():
                 warnings.append(
-                    f"From stage {phase.stage.name!r} there is an opening under the water table. It is "
-                    "taken as dry and "
-                    "sealed: the pore pressure round it stays hydrostatic, and its wall must carry that."
+                    f"From stage {phase.stage.name!r} there is an opening under the water table. It is taken as dry "
+                    "and sealed: the pore pressure round it stays hydrostatic, and its wall must carry that."
                 )
                 break
     for region in domain.mesh.regions:
@@ -53,8 +53,8 @@ def before_solving(domain: Domain, sequence: Sequence[Phase], loads: Sequence[Fo
         if widths.max() > widest:
             warnings.append(
                 f"{(widths > widest).sum()} cells of {region!r} are too large for its fracture energy: a crack "
-                "in one dissipates "
-                f"too much, and capacities are overstated. Make them {widths.max() / widest:.2g} times smaller."
+                "in one dissipates too much, and capacities are overstated. "
+                f"Make them {widths.max() / widest:.2g} times smaller."
             )
     if not domain.model.supports and _hangs(domain):
         warnings.append(
@@ -78,9 +78,8 @@ def _hangs(domain: Domain) -> bool:
 def once_built(domain: Domain, phase: Phase, holds: Holds, unreleased: Sequence[tuple[np.ndarray, float]]) -> list[str]:
     stage, used = f"Stage {phase.stage.name!r}", in_use(domain.parts, domain.size)
     warnings = [
-        f"{stage}: cable {name!r} has no ground to lie in, wholly or at a tied end, and carries nothing "
-        "there. If it is a "
-        "prop or a tie across an opening, give it a free_length of its whole length."
+        f"{stage}: cable {name!r} has no ground to lie in, wholly or at a tied end, and carries nothing there. "
+        "If it is a prop or a tie across an opening, give it a free_length of its whole length."
         for name in domain.cables.lost(phase.names("cables"))
     ]
     warnings += [
@@ -101,10 +100,8 @@ def at_rest(stage: str, imbalance: float, yielding: bool) -> list[str]:
     if imbalance > IMBALANCE:
         warnings.append(
             f"Stage {stage!r}: the K0 stresses were out of balance by {imbalance:.0%} of the nodal weights, "
-            "as they are where "
-            "a side is unsupported or the ground is not level. That was solved, so the stresses differ from "
-            'K0; initial = "gravity" '
-            "may suit better."
+            "as they are where a side is unsupported or the ground is not level. "
+            'That was solved, so the stresses differ from K0; initial = "gravity" may suit better.'
         )
     if yielding:
         warnings.append(f"Stage {stage!r}: k0 puts some ground beyond its strength, and its stress was brought back.")
@@ -145,35 +142,41 @@ def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
         if 0 < moving.sum() <= LOCAL_CELLS:
             x, y = record.mesh.nodes[movement.argmax()]
             warnings.append(
-                f"{stage}: the mechanism moves only {moving.sum()} cells, near ({x:.4g}, {y:.4g}). The mesh "
-                "may be too coarse "
-                "for it, and it may hide a deeper one: refine there, or list that region under safety.exclude."
+                f"{stage}: the mechanism moves only {moving.sum()} cells, near ({x:.4g}, {y:.4g}). "
+                "The mesh may be too coarse for it, and it may hide a deeper one: "
+                "refine there, or list that region under safety.exclude."
             )
     return warnings
 
 
-def after_stage(domain: Domain, record: Record) -> list[str]:
-    cables = record.fields.structures.get("cables", {}) if record.fields else {}
-    warnings = [
-        f"Stage {record.name!r}: cable {name!r} has ruptured."
-        for name, cable in cables.items()
-        if cable["broken"].any()
-    ]
+def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:
+    stage, cables = f"Stage {record.name!r}", record.fields.structures.get("cables", {}) if record.fields else {}
+    warnings = [f"{stage}: cable {name!r} has ruptured." for name, cable in cables.items() if cable["broken"].any()]
     for index, (name, material) in enumerate(domain.model.materials.items()):
-        if not isinstance(material, DuncanWong) or material.bounded:
-            continue
-        chosen = [(solid, solid.active & (solid.committed["material"] == index)) for solid in domain.solids]
-        stress = np.concatenate([_flat(solid.committed["stress"][cells]) for solid, cells in chosen])
-        beyond = material.beyond_strength(np.pad(stress, ((0, 0), (0, 6 - stress.shape[1]))))
-        if beyond.any():
-            x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond].T
-            warnings.append(
-                f"Stage {record.name!r}: {name} is beyond its Mohr-Coulomb strength at {beyond.sum()} of {len(beyond)} "
-                f"points, within x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to "
-                f"{y.max():.4g}. The hyperbola "
-                "does not enforce the strength, so the real ground would move more there, or fail."
-            )
+        if isinstance(material, DuncanWong):
+            warnings += [f"{stage}: {name} {doubt}" for doubt in _hyperbolic(domain, material, index, initial)]
     return warnings
+
+
+def _hyperbolic(domain: Domain, material: DuncanWong, index: int, initial: bool) -> Iterator[str]:
+    chosen = [(solid, solid.active & (solid.committed["material"] == index)) for solid in domain.solids]
+    stress, state = (
+        np.concatenate([_flat(solid.committed[key][cells]) for solid, cells in chosen]) for key in ("stress", "state")
+    )
+    beyond = material.beyond_strength(np.pad(stress, ((0, 0), (0, 6 - stress.shape[1]))))
+    if beyond.any() and not material.bounded:
+        x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond].T
+        yield (
+            f"is beyond its Mohr-Coulomb strength at {beyond.sum()} of {len(beyond)} points, within "
+            f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "
+            "The hyperbola does not enforce the strength, so the real ground would move more there, or fail."
+        )
+    if initial and len(state) and (jump := np.median(material.stiffness_jump(state))) > STIFFNESS_JUMP:
+        yield (
+            f"starts about {jump:.0f} times as stiff in unloading as in loading. Where it does some of each, as "
+            "beside an excavation, its movements are not unique, and can change by a third with the steps. "
+            "Check that k0 or poisson does not start it near its strength, and compare runs with other steps."
+        )
 
 
 def _flat(values: np.ndarray) -> np.ndarray:

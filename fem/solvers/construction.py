@@ -30,6 +30,9 @@ from fem.solvers.water import pore_pressures, total_overburden, water_forces
 from meshes.mesh import Mesh
 
 GRAVITY = np.array([0.0, -1.0, 0.0])
+# A given stress that balances to this share is left alone. Survey coordinates leave such round-off, and solving for it
+# would set Duncan-Wong soil loading or unloading at random.
+AT_REST = 1e-7
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,7 @@ class Construction:
         self.loads = build_loads(domain, self.phases)
         for phase in self.phases:
             self.holds.moves(phase)
-            # Structures can hold ground in ways that only their stiffness shows: `System.require_regular` looks at
-            # that.
+            # Structures can hold ground in ways that only their stiffness shows: see `System.require_regular`.
             if not phase.names("beams") | phase.names("cables") | phase.names("springs") and any(
                 table != "linings" for table, _ in phase.added | phase.removed
             ):
@@ -115,7 +117,10 @@ class Construction:
         stage, domain, system = phase.stage, self.domain, self.system(phase)
         external, accepted = self.external(phase), self.history.accepted * system.free
         moves = self.holds.moves(phase) * in_use(domain.parts, domain.size)
-        stepper = Stepper(system, external - domain.internal() - accepted, moves, self.model.solver, self.strengths)
+        forces = external - domain.internal() - accepted
+        if stage.initial and system.norm(forces) <= AT_REST * np.linalg.norm(domain.internal()):
+            forces = np.zeros(domain.size)
+        stepper = Stepper(system, forces, moves, self.model.solver, self.strengths)
         try:
             stepper.run(stage.steps, report)
         except Singular:
@@ -133,7 +138,7 @@ class Construction:
         record.residual = system.norm(unbalanced - accepted) / stepper.force if stepper.force else 0.0
         self.history = replace(self.history, accepted=unbalanced * system.free)
         record.fields = self.fields(phase, external)
-        record.warnings += advice.after_stage(domain, record)
+        record.warnings += advice.after_stage(domain, record, stage.initial is not None)
         return record
 
     def _failed(self, record: Record, stepper: Stepper) -> Record:
@@ -145,9 +150,7 @@ class Construction:
         return record
 
     def _shed_excess_stress(self, system: System) -> None:
-        """Bring K0 stresses, or those left by another material, within the strength. The stage carries what they
-        shed.
-        """
+        """Bring K0 stresses, or another material's, within the strength. The stage carries what they shed."""
         if not any(part.committed["stress"].any() for part in system.parts):
             return
         shed = system.internal(np.zeros(system.size)) - system.committed_forces()

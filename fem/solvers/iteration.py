@@ -42,7 +42,7 @@ def equilibrate(
 
     `guess` holds the prescribed part of the increment. With associated flow each step lowers an energy, so the
     iteration goes on unless the movement runs away to so many times its first estimate. Otherwise it goes on only while
-    it gains.
+    it gains. A failure gives the best-balanced iterate: creep commits it, so a wild one would leave its plastic strain.
     """
     increment, start = guess, system.committed_forces()
     moduli, newton = ModulusIteration(system.solids, relaxation), Newton(system)
@@ -50,13 +50,16 @@ def equilibrate(
     settled = not moduli.solids
     residual = target - system.internal(increment)
     best, least, reach = increment, np.inf, np.inf
+    unsettled = []  # iterates under earlier moduli, whose residuals cannot be compared yet
     for iteration in range(MAX_ITERATIONS):
         if settled and criterion.met(system, residual):
             return increment, True
         size = system.norm(residual)
         stalled = not system.symmetric and system.yielding and (size > 0.7 * least if settled else iteration > 8)
-        if size < least or not settled:
-            best, least = increment, size if settled else np.inf
+        if not settled:
+            unsettled.append(increment)
+        elif size < least:
+            best, least = increment, size
         if stalled or not np.isfinite(size) or np.abs(increment).max() > reach:
             break
         try:
@@ -77,4 +80,6 @@ def equilibrate(
             if not settled:
                 moduli.relax(increment)
                 residual = target - system.internal(increment)
+    if unsettled:
+        best = min([best, *unsettled], key=lambda tried: system.norm(target - system.internal(tried)))
     return best, False

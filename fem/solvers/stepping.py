@@ -19,9 +19,7 @@ from materials.reduction import Flow
 from materials.tensors import IN_TENSION
 
 SMALLEST_STEP = 1 / 512
-STABLE_STEP = (
-    1 / 64
-)  # softening ground is stepped down to this before an unstable equilibrium or a mechanism is believed
+STABLE_STEP = 1 / 64  # softening ground is stepped down to this before an instability or a mechanism is believed
 ON_THE_WAY = 100  # how much looser the tolerance is before the last increment
 
 

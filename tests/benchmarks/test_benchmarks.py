@@ -2,8 +2,10 @@ import json
 
 import pytest
 
+import fem
 from benchmarks.__main__ import main
-from benchmarks.robustness import outcome
+from benchmarks.random_models import random_model
+from benchmarks.robustness import outcome, transformed
 from benchmarks.rows import at_most, near
 
 
@@ -29,9 +31,33 @@ def test_a_row_can_disagree():
 def test_random_models_end_with_a_factor(seed):
     result = outcome(seed)
     assert result["status"] in ("converged", "collapsed"), result
-    assert result["factor"] > 0
+    assert result["answers"]["factor of safety"] > 0
 
 
-@pytest.mark.parametrize(("how", "noise"), [("mirrored", 0.03), ("moved", 0.005), ("in US units", 0.005)])
-def test_mirroring_moving_or_converting_a_model_changes_no_factor(how, noise):
-    assert outcome(8, how)["factor"] == pytest.approx(outcome(8)["factor"], rel=noise)
+@pytest.mark.parametrize(
+    ("how", "noise"), [("mirrored", 0.03), ("mirrored with its mesh", 0.005), ("moved", 0.005), ("in US units", 0.005)]
+)
+def test_mirroring_moving_or_converting_a_model_changes_no_answer(how, noise):
+    answers = outcome(8)["answers"]
+    assert len(answers) == 4
+    assert outcome(8, how)["answers"] == pytest.approx(answers, rel=noise)
+
+
+def built(seed, how="", steps=None):
+    """A random model's stages before its safety stage."""
+    tables = transformed(random_model(seed), how)
+    return fem.Model(**tables | dict(stages=[stage | dict(steps=steps) for stage in tables["stages"][:-1]])).solve()
+
+
+def test_survey_coordinates_do_not_stir_hyperbolic_soil_at_rest():
+    here, there = (built(28, how).summary()["stages"] for how in ("", "moved"))
+    assert there[0]["iterations"] == 0
+    assert there[1]["points"]["probe"]["uy"] == pytest.approx(here[1]["points"]["probe"]["uy"], rel=1e-3)
+
+
+def test_a_failed_iteration_leaves_no_plastic_strain_behind():
+    """Non-associated rock over hyperbolic soil: Newton's method diverges in the last steps of the cut."""
+    behind_the_crest = [(x, y) for x in (30.5, 31, 32, 33) for y in (0, -2, -4)]
+    coarse, fine = (built(52, steps=steps).stage("dig 1") for steps in (10, 20))
+    for point in behind_the_crest:
+        assert coarse.at("uy", point) == pytest.approx(fine.at("uy", point), abs=5e-4)

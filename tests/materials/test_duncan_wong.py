@@ -115,3 +115,12 @@ def test_sand_with_no_cohesion_compresses_evenly_and_swells_back_stiffly():
     points = [(x, 10) for x in range(11)]
     assert on.at("uy", points) == pytest.approx(-10 * strain / 200 / (1 - 0.7 * level) ** 2, rel=0.01)
     assert off.at("uy", points) == pytest.approx(10 * strain / 330, rel=0.01)
+
+
+@pytest.mark.parametrize(("k0", "warns"), [(0.3, True), (0.5, False)])
+def test_soil_that_starts_near_its_strength_warns_that_movements_scatter(k0, warns):
+    level = (1 - k0) * (1 - SINE) / (2 * k0 * SINE)
+    jump = 330 / (200 * (1 - 0.7 * min(level, 0.95)) ** 2)
+    model = block(SAND | dict(k0=k0, cohesion=0), stages=[dict(name="in situ", initial="k0")])
+    notes = model.solve().summary()["warnings"]
+    assert [f"about {jump:.0f} times as stiff in unloading" in note for note in notes] == [True] * warns
