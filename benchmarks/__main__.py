@@ -12,19 +12,9 @@ from dataclasses import asdict
 import fem
 from benchmarks.rows import Row
 
-NAMES = (
-    "spiling",
-    "slopes",
-    "stabilised_wall",
-    "geonail",
-    "compaction",
-    "soil_mix",
-    "startup",
-    "sweep",
-    "speed",
-    "scale",
-    "robustness",
-)
+PUBLISHED = ("spiling", "slopes", "stabilised_wall", "geonail", "compaction", "soil_mix")
+MEASUREMENTS = ("startup", "sweep", "speed", "scale", "robustness")  # slow, and they want the machine to themselves
+NAMES = PUBLISHED + MEASUREMENTS
 
 
 def _number(value: float | None) -> str:
@@ -46,13 +36,14 @@ def show(name: str, description: str, rows: list[Row]) -> None:
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Published values beside computed ones.")
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(NAMES)} (default: all)")
+    choices = f"by default {', '.join(PUBLISHED)}; only by name {', '.join(MEASUREMENTS)}"
+    parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
     parser.add_argument("--json", action="store_true", help="print only a list of rows")
     arguments = parser.parse_args(argv)
     for name in set(arguments.names) - set(NAMES):
         parser.error(f"there is no benchmark named {name!r}; choose from {', '.join(NAMES)}")
     listed = []
-    for name in arguments.names or NAMES:
+    for name in arguments.names or PUBLISHED:
         module = importlib.import_module(f"benchmarks.{name}")
         with warnings.catch_warnings(action="ignore", category=fem.AnalysisWarning):
             rows = list(module.rows())

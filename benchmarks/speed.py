@@ -2,6 +2,7 @@
 
 xslope 1.1.1 runs from its wheel, which has no compiled kernel. So it has nothing to warm, and is solved once on each
 mesh; its whole-process time comes from the same run. Other warm times are the median of three, after one untimed run.
+A shared machine's pace drifts, so terrafem is timed before and after the peer, and the mean is taken.
 On the slope, terrafem finds both the associated factor and Davis's, and Davis's is compared with xslope's for no
 dilation. The plastic block is Tresca in terrafem and von Mises in OpenSeesPy, matched in plane strain.
 """
@@ -16,8 +17,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from statistics import median
 
 from benchmarks.rows import Row, at_least, near, note
 
@@ -84,26 +86,38 @@ def run(side: str, problem: str, mesh: float, repeats: int) -> Run:
         return Run(**json.loads(file.read_text()), process_seconds=seconds)
 
 
-def compare(race: Race) -> Iterator[Row]:
+def _terrafem(race: Race) -> Run:
+    warm = run("terrafem", race.problem, race.meshes[0], 3)
+    whole = [run("terrafem", race.problem, race.meshes[0], 0) for _ in range(3 if race.process_target else 0)]
+    return replace(warm, process_seconds=median(each.process_seconds for each in whole or [warm]))
+
+
+def _peer(race: Race) -> Run | Row:
+    """The peer's run, or why there is none."""
     name, peer = race.name, race.peer
-    ours = run("terrafem", race.problem, race.meshes[0], 3)
-    yield note(f"{name}: terrafem, {ours.unknowns:,} unknowns, seconds", ours.seconds)
-    if race.process_target:
-        whole = run("terrafem", race.problem, race.meshes[0], 0).process_seconds
-        yield note(f"{name}: terrafem, whole process, seconds", whole)
     if importlib.util.find_spec(peer.package) is None:
-        yield note(f"{name}: for {peer.name}, pip install 'terrafem[peers]'{peer.needs}", None)
-        return
+        return note(f"{name}: for {peer.name}, install the extra terrafem[peers]{peer.needs}", None)
     try:
-        theirs = run(peer.side, race.problem, race.meshes[1], peer.repeats)
+        return run(peer.side, race.problem, race.meshes[1], peer.repeats)
     except RunError as error:
-        yield Row(f"{name}: {peer.name} did not run", None, f"{error}{peer.needs}", None, None, False)
-        return
-    yield note(f"{name}: {peer.name}, {theirs.unknowns:,} unknowns, seconds", theirs.seconds)
-    yield near(f"{name}: {race.answer}", theirs.value, peer.name, ours.value, race.tolerance)
-    yield at_least(f"{name}: times faster", race.target, theirs.seconds / ours.seconds)
+        return Row(f"{name}: {peer.name} did not run", None, f"{error}{peer.needs}", None, None, False)
+
+
+def compare(race: Race) -> Iterator[Row]:
+    name, peer = race.name, race.peer.name
+    ours, theirs, again = _terrafem(race), _peer(race), _terrafem(race)
+    seconds, whole = (ours.seconds + again.seconds) / 2, (ours.process_seconds + again.process_seconds) / 2
+    yield note(f"{name}: terrafem, {ours.unknowns:,} unknowns, seconds", seconds)
     if race.process_target:
-        yield note(f"{name}: {peer.name}, whole process, seconds", theirs.process_seconds)
+        yield note(f"{name}: terrafem, whole process, seconds", whole)
+    if isinstance(theirs, Row):
+        yield theirs
+        return
+    yield note(f"{name}: {peer}, {theirs.unknowns:,} unknowns, seconds", theirs.seconds)
+    yield near(f"{name}: {race.answer}", theirs.value, peer, ours.value, race.tolerance)
+    yield at_least(f"{name}: times faster", race.target, theirs.seconds / seconds)
+    if race.process_target:
+        yield note(f"{name}: {peer}, whole process, seconds", theirs.process_seconds)
         yield at_least(f"{name}: times faster as a process", race.process_target, theirs.process_seconds / whole)
 
 

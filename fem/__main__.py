@@ -1,6 +1,6 @@
 """`python -m fem` is the `terrafem` command."""
 
-from fem.cli import main
+from fem.cli import console
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(console())

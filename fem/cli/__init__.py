@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import importlib
 import io
 import sys
@@ -66,3 +67,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)
         return 130
+
+
+def console() -> int:
+    """The whole of a process. Its files are closed, so Python need not spend 0.4 s collecting numba's objects."""
+    status = main()
+    gc.freeze()
+    return status

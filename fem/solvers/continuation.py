@@ -17,7 +17,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import State
-from fem.solvers.families import Family, Loading, Weakening
+from fem.solvers.families import Family, Loading
 from fem.solvers.iteration import Criterion, equilibrate
 from fem.solvers.linear import Singular
 from fem.solvers.newton import Newton
@@ -238,8 +238,6 @@ class Continuation:
             work = float(correction @ (residual + change * slope))
             change = float(np.clip(change, -family.stride * unit, family.stride * unit))
             target = family.target(t + change)
-            if isinstance(family, Weakening):
-                system.internal(increment)
             length, residual = self.newton.search(target, increment, correction, work)
             increment, t = increment + length * correction, t + (length if length < 0.5 else 1) * change
             if length < 0.5:
