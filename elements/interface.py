@@ -22,9 +22,7 @@ class Interface(Member):
     def __init__(
         self, left: Array, right: Array, xy: Array, kinematics: Kinematics, stiffness: Array, strength: Array
     ) -> None:
-        """`stiffness` is (element, 2): normal and shear. `strength` is (element, 3): cohesion, tan(friction),
-        tension.
-        """
+        """`stiffness` has columns normal and shear; `strength` has cohesion, tan(friction) and tension."""
         self.edges, components, count = EdgeGeometry.of(xy[left], kinematics), kinematics.components, left.shape[1]
         self.positions = xy[left]
         along = EDGES[count].derivatives(EDGES[count].nodes)[..., 0] @ (xy[left] - xy[left[:, :1]])

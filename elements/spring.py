@@ -17,9 +17,7 @@ NORMAL, ALONG = range(2)
 
 class Springs(Member):
     def __init__(self, nodes: Array, xy: Array, kinematics: Kinematics, table: Array, shear_stiffness: float) -> None:
-        """The ground is on the left of each edge. `table` has rows of movement and stress, and is level past its
-        ends.
-        """
+        """The ground is left of each edge. `table` has rows of movement and stress, and is level past its ends."""
         edges = EdgeGeometry.of(xy[nodes], kinematics)
         self.positions, self.table, self.slopes = (
             xy[nodes],

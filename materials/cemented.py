@@ -26,9 +26,8 @@ from materials.tensors import CEMENTED, ELASTIC, FAILED, IN_SHEAR, IN_TENSION, e
 from materials.units import Invalid, Length, LineForce, Number, Stress, Units
 
 FC, FT, FULL_OPENING, PEAK_STRAIN, CRUSHING, FRICTION, ECCENTRICITY, CRACKED_SHARE, SHEAR_FACTOR, FIXED = range(10)
-# The state: the widest crack and its normal, for plots; the plastic strain; each crack's greatest strain; the stress
-# that
-# the cracks have relieved; and the cracks' axes.
+# The state: the widest crack and its normal, for plots; the plastic strain; each crack's greatest strain;
+# the stress that the cracks have relieved; and the cracks' axes.
 WIDTH, NORMAL, PLASTIC, WIDEST, RELIEF, FRAME, STATE_SIZE = 0, 1, 3, 4, 7, 13, 22
 SHUT, LOCAL, FLOW, BASE, NUDGED = range(WORK_ROWS - 5, WORK_ROWS)  # scratch rows, free once the axes are known
 ONSET, RESIDUAL = 2 / 3, 0.05  # of w
@@ -125,9 +124,7 @@ def _across(point: Point, work: Array, axis: int) -> float:
 def _flowed(
     constants: Array, point: Point, state: Array, done: float, flow: float, work: Array
 ) -> tuple[float, tuple[float, float, float]]:
-    """Set the stress in the cracks' axes after more `flow` than is `done`. Returns its overload, and the crack
-    strains.
-    """
+    """Set the stress in the cracks' axes after more `flow` than is `done`. Returns its overload and crack strains."""
     bulk, shear, width, _ = point
     lame, stress, full = bulk - 2 * shear / 3, work[LOCAL], constants[FULL_OPENING] / width
     for m in range(6):
@@ -150,9 +147,7 @@ def _flowed(
 
 @kernel
 def _crush(constants: Array, point: Point, state: Array, done: float, over: float, work: Array) -> float:
-    """The flow along the deviator that brings the stress back to the surface, or else that which halves the
-    deviator.
-    """
+    """The flow along the deviator that brings the stress back to the surface, or else halves the deviator."""
     mean, size = (work[LOCAL, 0] + work[LOCAL, 1] + work[LOCAL, 2]) / 3, 0.0
     for m in range(6):
         work[FLOW, m] = work[LOCAL, m] - mean * (m < 3)

@@ -1,8 +1,8 @@
 """The generalized Hoek-Brown criterion (Hoek, Carranza-Torres & Corkum, 2002 edition). With compression positive:
 
     s1 = s3 + UCS (mb s3 / UCS + s)^a
-    mb = mi exp((GSI - 100) / (28 - 14 D))    s = exp((GSI - 100) / (9 - 3 D))    a = 1/2 + (e^(-GSI/15) - e^(-20/3)) /
-    6
+    mb = mi exp((GSI - 100) / (28 - 14 D))    s = exp((GSI - 100) / (9 - 3 D))
+    a = 1/2 + (exp(-GSI / 15) - exp(-20 / 3)) / 6
 
 Each tangent to the curve is a Mohr-Coulomb line, so reducing each one's cohesion and friction divides the shear
 envelope by the factor. The return finds the tangent whose own return lands on the point where it touches the envelope.

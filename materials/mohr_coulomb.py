@@ -1,6 +1,4 @@
-"""Mohr-Coulomb with dilation and a tension cut-off. Cohesion may rise with depth, as undrained strength does, or
-soften.
-"""
+"""Mohr-Coulomb with dilation and a tension cut-off. Cohesion may rise with depth, or soften."""
 
 from __future__ import annotations
 

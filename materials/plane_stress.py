@@ -14,9 +14,7 @@ from materials.tensors import ZZ
 def next_thickness_strain(
     strain: float, stress: float, slopes: tuple[float, float], low: float, high: float
 ) -> tuple[float, float, float]:
-    """A Newton step kept inside a bracket, and the new bracket. `slopes` is the tangent and a stand-in for a flat
-    one.
-    """
+    """A Newton step kept in a bracket, and the new bracket. `slopes` is the tangent and a stand-in for a flat one."""
     low, high = (low, strain) if stress > 0 else (strain, high)
     guess = strain - stress / (slopes[0] if slopes[0] > 1e-6 * slopes[1] else slopes[1])
     if not low < guess < high and math.isfinite(low + high):

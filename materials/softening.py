@@ -1,5 +1,4 @@
-"""Mohr-Coulomb whose cohesion falls with slip, and whose tensile strength falls as a crack opens, each in a straight
-line.
+"""Mohr-Coulomb whose cohesion falls linearly with slip, and its tensile strength with a crack's opening.
 
 Slip and opening are plastic strain times the width of the band that it gathers in, which is set by the cell's size. The
 energy that a band dissipates is then the same on any mesh.

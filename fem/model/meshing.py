@@ -105,8 +105,7 @@ def edges_of(mesh: Mesh, key: str, item: OnEdges) -> Array:
 
 
 def directed(mesh: Mesh, item: OnEdges, edges: Array, nodes: Array) -> Array:
-    """The `nodes` of an item's edges, turned to run along its line or group, or to have what it is around on their
-    left.
+    """The `nodes` of an item's edges, turned along its line or group, or to have what it is around on their left.
 
     An edge's own direction comes from the numbering of the cells, on which no sign may depend.
     """

@@ -49,7 +49,5 @@ class Record:
     fields: Fields | None = None  # None unless the stage converged
     mechanism: Mechanism | None = None
     curve: Array | None = None  # (step, 2): the greatest movement or the load's, and the factor or multiplier
-    cracking: Array | None = (
-        None  # the factor or multiplier at which each cell cracked, up to the peak; inf if it did not
-    )
+    cracking: Array | None = None  # the factor or multiplier at which each cell cracked; inf if not by the peak
     warnings: list[str] = field(default_factory=list)

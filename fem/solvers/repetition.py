@@ -52,8 +52,7 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
     if high == np.inf:
         record.figures["factor_of_safety_exceeds"] = low
     else:
-        # The bracket's top may have stalled short of a mechanism: then the lowest factor that showed one bounds the
-        # answer.
+        # The bracket's top may have stalled short of a mechanism. The lowest factor that showed one is the bound.
         shown = min((factor for factor, trial in trials.items() if trial.status == COLLAPSED), default=np.inf)
         if shown > 1.03 * high:
             record.status, record.fields, record.figures["factor_of_safety"] = NOT_CONVERGED, None, None

@@ -81,9 +81,7 @@ def _push(domain: Domain, nodes: Array, pressure: Array) -> Array:
 
 
 def _in_joints(domain: Domain, phase: Phase) -> Array:
-    """Water fills the joints, so that they too work in effective stress. A wall between two carries their
-    difference.
-    """
+    """Water fills the joints, so they too work in effective stress. A wall between two carries the difference."""
     edges, forces = domain.opened, np.zeros(domain.size)
     if not len(edges):
         return forces

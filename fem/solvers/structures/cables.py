@@ -1,6 +1,4 @@
-"""Cables. A node moves with the ground across the cable, and by its own unknown along it; the difference is the
-slip.
-"""
+"""Cables. A node moves with the ground across the cable, and slips along it by an unknown of its own."""
 
 from __future__ import annotations
 

@@ -1,8 +1,7 @@
 """Two plane sections through a stirrup's corner in a soil-mix wall, after Dik, each loaded through its peak.
 
 They stand side by side in one mesh, and each has a stage of its own. In AA', the plan, x runs along the wall and y
-across it, and the corner is near the origin. In BB', the elevation, x runs across the wall from its free face and y is
-up.
+across it, and the corner is near the origin. In BB', the elevation, x runs in from the wall's free face and y is up.
 """
 
 from __future__ import annotations

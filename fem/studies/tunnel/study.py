@@ -137,9 +137,7 @@ class Tunnel(Study):
         ring = self.radius + self.spiles.reach if self.spiles else None
         element = model.mesh.element or ("q8" if model.safety else "q4")
         size = model.mesh.size or self.diameter / CELLS_PER_DIAMETER * (1 if element == "q4" else 1.5)
-        require_affordable(
-            3 * self.diameter**2, size, element
-        )  # the mesh is graded: about this area at the wall's size
+        require_affordable(3 * self.diameter**2, size, element)  # graded, it has about this area at the wall's size
         heights = {y for _, y in model.water.table} if model.water else set()
         level_water = [
             y for y in heights if len(heights) == 1 and -self.depth - self.base < y < 0 and y not in self.levels
