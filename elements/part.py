@@ -85,6 +85,10 @@ class Part(ABC):
     @abstractmethod
     def strains(self, displacement: Array) -> Array: ...
 
+    def yielding_strains(self, displacement: Array) -> Array:
+        """Strains that need be right only in the elements that yield in the trial state."""
+        return self.strains(displacement)
+
     @abstractmethod
     def integrate(self, stress: Array) -> Array:
         """The forces (element, unknown) that balance stresses at the points."""

@@ -125,8 +125,8 @@ class Solid(Part):
         material = self._current_roster().rows
         return Points(material, self.site, _flat(state["moduli"]), _flat(state["stress"]), _flat(state["state"]))
 
-    def _integrate(self, stress: Array, averaged: int) -> Array:
-        forces = np.zeros(self.dofs.shape)
+    def _integrate(self, stress: Array, averaged: int, locked: Array | None = None) -> Array:
+        forces = np.zeros(self.dofs.shape) if locked is None else locked.copy()
         kernels.internal_forces(self._cells(averaged), np.ascontiguousarray(stress), forces)
         return forces
 
@@ -134,10 +134,16 @@ class Solid(Part):
         """The nodal forces that balance a given stress field."""
         return self._integrate(stress, 0)
 
-    def strains(self, displacement: Array) -> Array:
+    def _strains(self, displacement: Array, chosen: Array) -> Array:
         strain = np.zeros(self.committed["stress"].shape)
-        kernels.strains(self._cells(self.averaged), displacement, strain)
+        kernels.strains(self._cells(self.averaged)._replace(active=chosen), displacement, strain)
         return strain
+
+    def strains(self, displacement: Array) -> Array:
+        return self._strains(displacement, self.active)
+
+    def yielding_strains(self, displacement: Array) -> Array:
+        return self._strains(displacement, _any_point(self.trial["status"]))
 
     def secant_moduli(self, increment: Array) -> Array:
         """The moduli that the soil would have, on average, over a displacement increment."""
@@ -153,11 +159,12 @@ class Solid(Part):
         before = self._points(old)
         after = before._replace(moduli=_flat(self.moduli), stress=_flat(new["stress"]), state=_flat(new["state"]))
         update_points(self._packed, before, _flat(strain), after, tangent, status)
-        forces = self.integrate(new["stress"]) + old["locked_forces"]
+        forces = self._integrate(new["stress"], self.averaged, old["locked_forces"])
         if status.min() == FAILED:
             forces[:] = np.nan
         yielded = np.where(new["status"], new["status"], old["yielded"])
-        self.trial = new | {"strain": old["strain"] + strain, "yielded": yielded, "forces": forces}
+        strain += old["strain"]
+        self.trial = new | {"strain": strain, "yielded": yielded, "forces": forces}
         return forces
 
     def integrate(self, stress: Array) -> Array:
@@ -191,8 +198,7 @@ class Solid(Part):
             self.add_stiffness(elastic, kept, positions)
             self._elastic_stiffness = elastic, positions, kept
         values += (1 + everywhere) * kept
-        changed = np.zeros(len(bracing), dtype=bool)
-        changed[np.flatnonzero(np.logical_or(self.trial["status"], bracing)) // bracing.shape[1]] = True
+        changed = _any_point(np.logical_or(self.trial["status"], bracing))
         self._assemble(changed & self.active, kernels.Tangents(self.tangent, elastic, bracing - 1), values, positions)
 
     def cracks(self) -> Array:
@@ -212,3 +218,10 @@ class Solid(Part):
 def _flat(values: Array) -> Array:
     """A view with a row for each point."""
     return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+
+def _any_point(flags: Array) -> Array:
+    """flags.any(axis=1), which numpy is slow at for so few columns."""
+    cells = np.zeros(len(flags), dtype=bool)
+    cells[np.flatnonzero(flags != 0) // flags.shape[1]] = True
+    return cells

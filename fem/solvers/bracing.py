@@ -21,9 +21,9 @@ class Forecast:
     """The work that a part's tangent expects of each yielding point, in a step from the trial state."""
 
     def __init__(self, part: Part, direction: Array) -> None:
-        self.part, self.points = part, np.flatnonzero(part.trial["status"])
+        self.part, self.points = part, np.flatnonzero(part.trial["status"] != 0)
         if len(self.points):
-            self.strain, self.before = _rows(part.strains(direction)), _rows(part.trial["stress"])
+            self.strain, self.before = _rows(part.yielding_strains(direction)), _rows(part.trial["stress"])
             self.expected, self.elastic = self._work(part.tangent), self._work(part.elastic_tangent())
 
     def _work(self, tangent: Array) -> Array:
