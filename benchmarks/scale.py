@@ -15,6 +15,8 @@ import fem
 from benchmarks import slopes, soil_mix, spiling, stabilised_wall
 from benchmarks.rows import Row, at_most, note
 
+CLAY = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
+
 
 def block(across: int, **material: Any) -> fem.Model:
     """10 x 5 m of Q4 cells under a strip load."""
@@ -42,7 +44,8 @@ MODELS: dict[str, Callable[[], fem.Model]] = {
 def measure(name: str) -> tuple[int, float, float, bool]:
     """Unknowns, seconds, gigabytes, and whether it converged."""
     with warnings.catch_warnings(action="ignore", category=fem.AnalysisWarning):
-        block(10).solve(progress=False)
+        for small in (block(10), block(10, **CLAY), spiling.MODEL):  # to load the kernels
+            small.solve(progress=False)
         start = time.perf_counter()
         results = MODELS[name]().solve(progress=False)
     seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
@@ -59,10 +62,9 @@ def newton_iteration() -> Iterator[Row]:
     import cProfile
     import pstats
 
-    clay = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
-    block(10, **clay).solve(progress=False)
+    block(10, **CLAY).solve(progress=False)
     with cProfile.Profile() as profile:
-        block(320, **clay).solve(progress=False)
+        block(320, **CLAY).solve(progress=False)
     calls = pstats.Stats(profile).get_stats_profile().func_profiles
     factor = calls["<built-in method cvxopt.cholmod.numeric>"]
     factorising = factor.cumtime / int(factor.ncalls)

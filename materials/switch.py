@@ -72,6 +72,13 @@ class Points(NamedTuple):
 
 
 @kernel
+def _coulomb(laws: Laws, new: Points, p: int, tangent: Array) -> int:
+    constants, bulk, shear = laws.constants[new.material[p]], new.moduli[p, BULK], new.moduli[p, SHEAR]
+    line = mohr_coulomb.line_at(constants, new.site[p, ELEVATION])
+    return envelope.enforce(line, constants[mohr_coulomb.TENSION], bulk, shear, laws.work, new.stress[p], tangent)
+
+
+@kernel
 def _correct(laws: Laws, new: Points, p: int, tangent: Array) -> int:
     """Turn point p's elastic trial stress, committed state and elastic tangent into the material's own."""
     tag, constants, work = laws.tags[new.material[p]], laws.constants[new.material[p]], laws.work
@@ -87,11 +94,34 @@ def _correct(laws: Laws, new: Points, p: int, tangent: Array) -> int:
         return softening.enforce(constants, peak, point, new.state[p], work, stress, tangent)
     status = ELASTIC
     if tag == COULOMB or constants[duncan_wong.BOUNDED]:
-        line = mohr_coulomb.line_at(constants, new.site[p, ELEVATION])
-        status = envelope.enforce(line, constants[mohr_coulomb.TENSION], bulk, shear, work, stress, tangent)
+        status = _coulomb(laws, new, p, tangent)
     if tag == HYPERBOLIC:
         duncan_wong.remember_level(constants, stress, new.state[p])
     return status
+
+
+@kernel
+def _start(old: Points, strain: Array, new: Points, p: int, tangent: Array) -> None:
+    """The elastic trial stress and tangent of point p, and its committed state."""
+    add_elastic(new.moduli[p, BULK], new.moduli[p, SHEAR], old.stress[p], strain, new.stress[p])
+    elastic_tangent(new.moduli[p, BULK], new.moduli[p, SHEAR], tangent)
+    for column in range(old.state.shape[1]):
+        new.state[p, column] = old.state[p, column]
+
+
+@kernel
+def _update_common(laws: Laws, old: Points, strain: Array, new: Points, tangent: Array, status: Array) -> None:
+    """Most points are elastic or Mohr-Coulomb, and they go faster in a loop that holds no other law."""
+    for p in range(len(strain)):
+        if old.material[p] >= 0 and _is_common(laws, old.material[p]):
+            _start(old, strain[p], new, p, tangent[p])
+            if laws.tags[old.material[p]] == COULOMB:
+                status[p] = _coulomb(laws, new, p, tangent[p])
+
+
+@kernel
+def _is_common(laws: Laws, material: int) -> bool:
+    return not laws.plane_stress and (laws.tags[material] == LINEAR or laws.tags[material] == COULOMB)
 
 
 @kernel
@@ -100,26 +130,20 @@ def update_points(laws: Laws, old: Points, strain: Array, new: Points, tangent: 
 
     In plane stress the strain out of the plane is an unknown, found here and written into `strain`.
     """
+    _update_common(laws, old, strain, new, tangent, status)
     for p in range(len(strain)):
         material = old.material[p]
-        if material < 0:
+        if material < 0 or _is_common(laws, material):
             continue
         tag, bulk, shear = laws.tags[material], new.moduli[p, BULK], new.moduli[p, SHEAR]
-        if tag == LINEAR and not laws.plane_stress:
-            add_elastic(bulk, shear, old.stress[p], strain[p], new.stress[p])
-            elastic_tangent(bulk, shear, tangent[p])
-            continue
         constrained, low, high = bulk + 4 * shear / 3, -np.inf, np.inf
         if laws.plane_stress:
             strain[p, ZZ] = (
                 -((constrained - 2 * shear) * (strain[p, XX] + strain[p, YY]) + old.stress[p, ZZ]) / constrained
             )
         for attempt in range(60):
-            add_elastic(bulk, shear, old.stress[p], strain[p], new.stress[p])
-            elastic_tangent(bulk, shear, tangent[p])
+            _start(old, strain[p], new, p, tangent[p])
             scale = abs(new.stress[p, XX]) + abs(new.stress[p, YY]) + abs(new.stress[p, XY])
-            for column in range(old.state.shape[1]):
-                new.state[p, column] = old.state[p, column]
             status[p] = ELASTIC if tag == LINEAR else _correct(laws, new, p, tangent[p])
             if not laws.plane_stress:
                 break
