@@ -17,6 +17,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import State
+from fem.solvers.creep import creep
 from fem.solvers.families import Family, Loading
 from fem.solvers.iteration import Criterion, equilibrate
 from fem.solvers.linear import Singular
@@ -29,6 +30,7 @@ ROUGH = 3e-3  # the tolerance on the way: the next step makes good what one leav
 CRACKING = 1e-2  # the same where points crack and close, so that the residual never falls smoothly
 # On a softening path, in units of t: the longest step; how closely the peak is found; and the fall that shows a peak.
 SOFTENING_STRIDE, PEAK, PASSED = 0.1, 0.01, 0.05
+SNAP_MOVES, SNAP_REACH = 400, 3  # a snap is a collapse if it takes more moves, or so many times the movement so far
 PLATEAU = 100  # tolerances by which t may still change when the movement doubles
 
 
@@ -155,6 +157,33 @@ class Continuation:
         self.report(t)
 
     def _follow(self, trace: Trace, growth: float) -> Trace:
+        self._march(trace, growth)
+        while self.system.softening and trace.ending != "ceiling" and self._snap_through(trace):
+            if trace.t < self.family.ceiling:
+                self._march(trace, 0.25)
+            else:
+                trace.ending = "ceiling"
+        return trace
+
+    def _snap_through(self, trace: Trace) -> bool:
+        """Go back to the peak and hold t above it. If the ground comes to rest, that peak was only a crack forming."""
+        if not 1 < len(trace.points) < MAX_STEPS:
+            return False
+        system, end, (peak, total) = self.system, self.system.checkpoint(), trace.points[trace.peak]
+        t = min(peak + PASSED * self.family.unit(peak), self.family.ceiling)
+        system.restore(trace.peak_state)
+        before, force = system.committed_forces(), system.norm(self._driving(peak)) * self.family.unit(peak)
+        criterion, reach = Criterion(ROUGH, force, CRACKING), SNAP_REACH * np.abs(total).max()
+        increment, done = creep(system, self.family.target(t), np.zeros(system.size), criterion, SNAP_MOVES, reach)
+        if not done:
+            system.restore(end)
+            return False
+        trace.t, trace.total, trace.points, trace.ending = peak, total, trace.points[: trace.peak + 1], "lost"
+        self._accept(trace, increment, t)
+        trace.gained = system.committed_forces() - before
+        return True
+
+    def _march(self, trace: Trace, growth: float) -> None:
         failures, decay = 0.0, 0.5
         while len(trace.points) < MAX_STEPS and failures <= MAX_FAILURES:
             unit, softening = self.family.unit(trace.t), self.system.softening
@@ -183,7 +212,6 @@ class Continuation:
                 break
         if trace.ending == "lost" and trace.points and trace.t < trace.limit - PASSED * self.family.unit(trace.limit):
             trace.ending = "limit"
-        return trace
 
     def _levelled(self, trace: Trace, increment: Array, t: float, gauge: Array, driving: Array) -> bool:
         """Whether t has stopped changing while the ground moves far more than it could elastically."""
@@ -191,6 +219,8 @@ class Continuation:
         doublings = np.log2(1 + abs(work) / (abs(gauge @ trace.total) + 1e-300))
         if not trace.points or abs(t - trace.t) > self.plateau * unit * min(1, doublings):
             return False
+        if self.system.softening and abs(trace.change) > 2 * self.plateau * unit:
+            return False  # on a jagged path, one step may be level by chance
         # A joint's first slip is far larger than its elastic movement too, but there t rises in proportion.
         slowing = abs(t - trace.t) * abs(gauge @ trace.increment) <= 0.6 * abs(trace.change * work)
         if not slowing and abs(t - trace.t) > 0.02 * self.plateau * unit:

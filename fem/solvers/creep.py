@@ -1,6 +1,8 @@
-"""Letting non-associated ground find its equilibrium when Newton's method cannot.
+"""Letting ground find its equilibrium when Newton's method cannot.
 
 With dilation below friction the tangent can lose stability in ground that is safe, and Newton's iterates then circle.
+And ground that cracks can snap to an equilibrium that no smooth path leads to.
+
 Here the ground moves under its out-of-balance force, resisted by the elastic stiffness and carried on by momentum. Each
 move is committed, so a point that overshoots unloads elastically, as real ground would.
 """
@@ -16,13 +18,18 @@ from fem.solvers.system import System
 MOMENTUM = 0.9
 
 
-def creep(system: System, target: Array, increment: Array, criterion: Criterion, moves: int) -> tuple[Array, bool]:
-    """The displacement made, starting with `increment`, and whether it reached equilibrium. The state is committed."""
+def creep(
+    system: System, target: Array, increment: Array, criterion: Criterion, moves: int, reach: float = np.inf
+) -> tuple[Array, bool]:
+    """The displacement made, starting with `increment`, and whether it reached equilibrium. The state is committed.
+
+    It gives up after so many `moves`, or once anything has moved further than `reach`.
+    """
     residual = target - system.internal(increment)
     system.factorise_elastic()
     total, velocity, run = increment, np.zeros(system.size), 0
     for _ in range(moves):
-        if not np.isfinite(residual).all():
+        if not np.isfinite(residual).all() or np.abs(total).max() > reach:
             break
         system.commit()
         if criterion.met(system, residual):

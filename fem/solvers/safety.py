@@ -97,10 +97,13 @@ class _Examination:
 
     def _continuation(self, flow: Flow) -> Continuation:
         cracking = self.cracking = np.full(self.construction.domain.mesh.cell_count, np.inf)
+        highest = -np.inf
 
         def report(t: float) -> None:
-            cracked = [solid.cracks()[..., :1].any(axis=(1, 2)) for solid in self.construction.domain.solids]
-            cracking[np.concatenate(cracked) & np.isinf(cracking)] = self._value(t)
+            nonlocal highest
+            if t >= highest:  # a crack that opens as the path falls was not caused by that lower load
+                cracked = [solid.cracks()[..., :1].any(axis=(1, 2)) for solid in self.construction.domain.solids]
+                highest, cracking[np.concatenate(cracked) & np.isinf(cracking)] = t, self._value(t)
             self.steps += 1
             self.report(1 - 0.8 * (0.98 if self.system.softening else 0.93) ** self.steps)
 
@@ -145,8 +148,7 @@ class _Examination:
         construction.move(self.settling + trace.points[trace.peak][1])
         record.fields = construction.fields(self.phase, self._family(flow).target(trace.limit))
         if any(cracks.size for cracks in record.fields.cracks):
-            by_peak = np.concatenate([(solid.committed["yielded"] > 0).any(axis=1) for solid in domain.solids])
-            record.cracking = np.where(by_peak, self.cracking, np.inf)
+            record.cracking = self.cracking
             record.figures["first_crack"] = float(record.cracking.min()) if np.isfinite(record.cracking.min()) else None
         record.residual = self.system.norm(self._family(flow).target(trace.limit) - self.system.committed_forces()) / (
             self.system.norm(self.base + self._value(trace.limit) * self.force) or 1

@@ -54,6 +54,24 @@ def test_a_load_is_followed_over_its_peak_along_hordijks_curve():
     assert stress[-1] < 49
 
 
+def test_a_crack_that_the_model_survives_is_not_its_failure():
+    """A long brittle bar is pulled against a spring twice as stiff. The load halves as it cracks, then recovers."""
+    end, cracking, capacity = [[1, 0], [1, 0.05]], 3 * 0.98 * FT, 2500
+    mix = MIX | dict(poisson=0, fracture_energy=0.004)
+    tables = dict(
+        analysis="plane_stress",
+        materials=dict(weak=mix | dict(tensile_strength=0.98 * FT)),
+        regions=dict(weak=dict(material="weak")),
+        supports=dict(end=dict(line=[[0, 0], [0, 0.05]], fix=["x"]), side=dict(line=[[0, 0], [1, 0]], fix=["y"])),
+        springs=dict(stop=dict(line=end, table=[[-capacity / (2 * YOUNG), -capacity], [0, 0]])),
+        loads=dict(pull=dict(line=end, pressure=-1)),
+        stages=[dict(name="pull", safety=dict(load="pull"))],
+    )
+    stage = last(on_mesh(grid_mesh(np.linspace(0, 1, 21), [0, 0.05], weak=(0, 0, 0.05, 0.05)), mix, **tables))
+    assert stage["collapse_multiplier"] == pytest.approx(capacity, rel=0.01)
+    assert stage["first_crack"] == pytest.approx(cracking, rel=0.01)
+
+
 def path(strains, **keys):
     state, stresses = None, []
     for step in np.diff(strains, axis=0, prepend=np.zeros((1, 4))):

@@ -21,6 +21,12 @@ def test_both_sections_pass_their_peak_in_equilibrium(summary):
     assert "only approximate" in summary["warnings"][0]
 
 
+def test_a_short_stirrup_is_followed_through_its_early_cracks():
+    """At this mesh the path snaps at 40% of its peak. Dik's Table 4.3 gives 41.9 kN."""
+    short = {"mesh.size": 0.01, "soil_mix.section": "AA", "soil_mix.radius": 0.02, "soil_mix.stirrup_length": 0.4}
+    assert COARSE.replace(short).solve().summary()["soil_mix"]["AA"]["failure_load"] == pytest.approx(41.9, rel=0.25)
+
+
 def test_depths_follow_appendix_xi(summary):
     study = summary["soil_mix"]
     across = dict(AA=np.sin(np.arctan(1 / 0.55)), BB=np.cos(np.arctan(0.1)) * 54 / 20)
