@@ -174,7 +174,7 @@ def _hyperbolic(domain: Domain, material: DuncanWong, index: int, initial: bool)
     if initial and len(state) and (jump := np.median(material.stiffness_jump(state))) > STIFFNESS_JUMP:
         yield (
             f"starts about {jump:.0f} times as stiff in unloading as in loading. Where it does some of each, as "
-            "beside an excavation, its movements are not unique, and can change by a third with the steps. "
+            "beside an excavation, its movements are not unique, and can change by half with the steps. "
             "Check that k0 or poisson does not start it near its strength, and compare runs with other steps."
         )
 
