@@ -44,12 +44,10 @@ def _changed(
 
 
 def _mirrored_mesh(tables: Tables) -> Tables:
-    """The `mesh` and `regions` that give the mirror image of a model's own mesh."""
+    """The `mesh` and `regions` that give the mirror image of a model's own mesh. Import turns its cells round."""
     mesh = fem.Model(**tables)._unsolved().mesh
-    backwards = dict(q4=[0, 3, 2, 1], q8=[0, 3, 2, 1, 7, 6, 5, 4], t3=[0, 2, 1], t6=[0, 2, 1, 5, 4, 3])
-    blocks = [fem.Cells(block.shape, block.nodes[:, backwards[block.shape]], block.region) for block in mesh.blocks]
     return dict(
-        mesh=dict(data=fem.Mesh(mesh.nodes * [-1, 1], tuple(blocks), mesh.regions)),
+        mesh=dict(data=fem.Mesh(mesh.nodes * [-1, 1], mesh.blocks, mesh.regions)),
         regions={name: dict(material=region["material"]) for name, region in tables["regions"].items()},
     )
 

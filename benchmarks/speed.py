@@ -88,8 +88,10 @@ def run(side: str, problem: str, mesh: float, repeats: int) -> Run:
 
 def _terrafem(race: Race) -> Run:
     warm = run("terrafem", race.problem, race.meshes[0], 3)
-    whole = [run("terrafem", race.problem, race.meshes[0], 0) for _ in range(3 if race.process_target else 0)]
-    return replace(warm, process_seconds=median(each.process_seconds for each in whole or [warm]))
+    if not race.process_target:
+        return warm
+    whole = [run("terrafem", race.problem, race.meshes[0], 0).process_seconds for _ in range(3)]
+    return replace(warm, process_seconds=median(whole))
 
 
 def _peer(race: Race) -> Run | Row:

@@ -81,9 +81,10 @@ class Model(View):
         return Construction(self._definition, mesh)
 
     def _results(self, construction: Construction, records: list[Record]) -> Results:
-        notes = suspicions(self._table) + without_effect(self._definition) + construction.warnings
+        mesh = construction.domain.mesh
+        notes = suspicions(self._table, mesh) + without_effect(self._definition) + construction.warnings
         study = self._study if records else None
-        return Results(self._table, self._definition, construction.domain.mesh, records, notes, study)
+        return Results(self._table, self._definition, mesh, records, notes, study)
 
     def _unsolved(self) -> Results:
         with blaming(self._file):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 
 from fem.model.definition import Definition
 from fem.model.inputs import inputs
 from materials.units import SYSTEMS
+from meshes.mesh import Mesh
 
 IN_MPA = 'If it is in MPa or GPa, write the unit: "50 MPa".'
 IN_SMALL_UNITS = 'If it is in mm or inches, write the unit: "100 mm".'
@@ -42,7 +42,7 @@ RANGES = (
 )
 
 
-def suspicions(model: Definition) -> list[str]:
+def suspicions(model: Definition, mesh: Mesh) -> list[str]:
     units, found = SYSTEMS[model.units], []
     for item in inputs(model, units):
         if item.default or not item.dimensions or not isinstance(item.value, float) or item.value == 0:
@@ -55,20 +55,15 @@ def suspicions(model: Definition) -> list[str]:
             for pattern, low, high, hint in RANGES
             if re.fullmatch(pattern, item.key) and not low <= metric <= high
         ]
-    return found + _drawn_to_another_scale(model)
+    return found + _drawn_to_another_scale(model, mesh)
 
 
-def _drawn_to_another_scale(model: Definition) -> list[str]:
+def _drawn_to_another_scale(model: Definition, mesh: Mesh) -> list[str]:
     """A drawing often keeps its template's units, whatever it was drawn in."""
     drawn = [name for name, region in model.regions.items() if region.dxf]
     if not drawn:
         return []
-    points: list[Any] = []
-    for region in model.regions.values():
-        points += region.polygon or ()
-        if region.circle:
-            points += [np.add(region.circle.centre, side * region.circle.radius) for side in (-1, 1)]
-    across = np.ptp(points, axis=0).max() / SYSTEMS[model.units].metre
+    across = np.ptp(mesh.nodes, axis=0).max() / SYSTEMS[model.units].metre
     if USUAL_EXTENT[0] <= across <= USUAL_EXTENT[1]:
         return []
     return [

@@ -160,18 +160,20 @@ def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:
 
 def _hyperbolic(domain: Domain, material: DuncanWong, index: int, initial: bool) -> Iterator[str]:
     chosen = [(solid, solid.active & (solid.committed["material"] == index)) for solid in domain.solids]
-    stress, state = (
-        np.concatenate([_flat(solid.committed[key][cells]) for solid, cells in chosen]) for key in ("stress", "state")
-    )
-    beyond = material.beyond_strength(np.pad(stress, ((0, 0), (0, 6 - stress.shape[1]))))
-    if beyond.any() and not material.bounded:
-        x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond].T
-        yield (
-            f"is beyond its Mohr-Coulomb strength at {beyond.sum()} of {len(beyond)} points, within "
-            f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "
-            "The hyperbola does not enforce the strength, so the real ground would move more there, or fail."
-        )
-    if initial and len(state) and (jump := np.median(material.stiffness_jump(state))) > STIFFNESS_JUMP:
+    if not material.bounded:
+        stress = np.concatenate([_flat(solid.committed["stress"][cells]) for solid, cells in chosen])
+        beyond = material.beyond_strength(np.pad(stress, ((0, 0), (0, 6 - stress.shape[1]))))
+        if beyond.any():
+            x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond].T
+            yield (
+                f"is beyond its Mohr-Coulomb strength at {beyond.sum()} of {len(beyond)} points, within "
+                f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "
+                "The hyperbola does not enforce the strength, so the real ground would move more there, or fail."
+            )
+    if not initial:
+        return
+    state = np.concatenate([_flat(solid.committed["state"][cells]) for solid, cells in chosen])
+    if len(state) and (jump := np.median(material.stiffness_jump(state))) > STIFFNESS_JUMP:
         yield (
             f"starts about {jump:.0f} times as stiff in unloading as in loading. Where it does some of each, as "
             "beside an excavation, its movements are not unique, and can change by half with the steps. "

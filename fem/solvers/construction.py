@@ -117,8 +117,9 @@ class Construction:
         stage, domain, system = phase.stage, self.domain, self.system(phase)
         external, accepted = self.external(phase), self.history.accepted * system.free
         moves = self.holds.moves(phase) * in_use(domain.parts, domain.size)
-        forces = external - domain.internal() - accepted
-        if stage.initial and system.norm(forces) <= AT_REST * np.linalg.norm(domain.internal()):
+        internal = domain.internal()
+        forces = external - internal - accepted
+        if stage.initial and system.norm(forces) <= AT_REST * np.linalg.norm(internal):
             forces = np.zeros(domain.size)
         stepper = Stepper(system, forces, moves, self.model.solver, self.strengths)
         try:

@@ -103,7 +103,8 @@ class _Examination:
             nonlocal highest
             if t >= highest:  # a crack that opens as the path falls was not caused by that lower load
                 cracked = [solid.cracks()[..., :1].any(axis=(1, 2)) for solid in self.construction.domain.solids]
-                highest, cracking[np.concatenate(cracked) & np.isinf(cracking)] = t, self._value(t)
+                cracking[np.concatenate(cracked) & np.isinf(cracking)] = self._value(t)
+                highest = t
             self.steps += 1
             self.report(1 - 0.8 * (0.98 if self.system.softening else 0.93) ** self.steps)
 
