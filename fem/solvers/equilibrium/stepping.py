@@ -25,10 +25,14 @@ SHRINK, GROW = 0.7, 2.0  # the most that accuracy changes one step from the last
 # The most and the least of a stage that dynamic relaxation feeds in at one move. A faster feed would run through the
 # yielding of a small zone, whose forces are lost in those of the stage.
 MOST_FEED, LEAST_FEED = 5e-3, 2e-4
+# A stage that is smaller than an earlier one is fed in at that one's rate, since its errors add to the same answer.
+# This is the most that it gains, so that it still takes twenty moves.
+MOST_HASTE = 10
 # Dynamic relaxation asks whether the stage can be carried at all once the ground has moved so many times its elastic
 # response, or has not come to rest in so many moves. Between the two bounds only trying can tell, so it then goes on
 # to the second figures. Ground that surely stands is given the third.
 REACH, MOVES = (20, 100, np.inf), (400, 1500, 10_000)
+LABOURING = 250  # it also asks after so many moves at the least feed. Asking costs about as much as those moves
 
 
 @dataclass(frozen=True)
@@ -58,8 +62,11 @@ class Stepper:
         self.start, self.displacement = system.committed_forces(), np.zeros(system.size)
         self.share, self.increments, self.relaxed = 0.0, 0, False
         self.force = 0.0  # the size of what the whole stage applies
+        self.size = 0.0  # the root of the work that its forces would do on elastic ground
+        self.haste = 1.0  # how many times faster than usual dynamic relaxation may feed it in
 
-    def run(self, steps: int | None, report: Callable[[float], None]) -> None:
+    def run(self, steps: int | None, report: Callable[[float], None], greatest: float = 0.0) -> None:
+        """`greatest` is the largest `size` of the stages before."""
         system, self.steps, self.report = self.system, steps, report
         driving = self.forces - system.elastic_forces(self.moves) if self.moves.any() else self.forces
         if not self.moves.any() and system.norm(driving) <= ROUND_OFF * system.norm(system.gross_forces()):
@@ -70,6 +77,8 @@ class Stepper:
         rate = self.moves + system.solve_elastic(driving)
         # A move applies its reactions.
         self.force = float(np.linalg.norm(system.elastic_forces(rate))) if self.moves.any() else system.norm(driving)
+        self.size = 0.0 if self.moves.any() else float(np.sqrt(abs(driving @ rate)))
+        self.haste = float(np.clip(greatest / self.size, 1, MOST_HASTE)) if self.size else 1.0
         residual = self.start + self.forces - system.internal(rate)
         linear = not (system.stress_dependent or system.yielding)
         if linear and steps in (None, 1) and self._criterion(1.0).met(system, residual):
@@ -143,15 +152,18 @@ class Stepper:
         system, self.relaxed = self.system, True
         ground, share, feeds = Relaxation(system, self._target(self.share)), self.share, 0
         response = self.moves + system.solve_elastic(self.forces - system.elastic_forces(self.moves))
-        most, unit = min(MOST_FEED, 1 / (self.steps or 1)), system.largest(response)
-        feed, least, level = most, min(LEAST_FEED, most), 0
+        most, unit = min(self.haste * MOST_FEED, 1 / (self.steps or 1)), system.largest(response)
+        feed, least, level, slow = most, min(LEAST_FEED, most), 0, 0
         while not ground.failed:
             reach = REACH[level] * unit + system.free_movement
             while share < end and not ground.failed and system.largest(ground.displacement) <= reach:
                 last, share = share, end if share + feed > end - 1e-9 else share + feed
                 ground.move((share - last) * self.forces, (share - last) * response)
-                feed, feeds = min(max(ground.next_feed(feed, self.force), least), most), feeds + 1
+                feed, feeds = min(max(ground.next_feed(feed, self.haste * self.force), least), most), feeds + 1
                 self.report(share)
+                slow += feed == least < most
+                if slow == LABOURING and self.limits.never_carried() < 1:
+                    return ground.displacement, False
             if share >= end and ground.settle(self._criterion(end), MOVES[level], reach):
                 self.increments += feeds
                 return ground.displacement, True

@@ -47,6 +47,7 @@ class History:
     phase: Phase | None = None
     unreleased: tuple[tuple[Array, float], ...] = ()  # each excavation's force, and the share of it released
     age: dict[Item, int] = field(default_factory=dict)  # larger for an item that was added later
+    greatest: float = 0.0  # the size of the largest stage after the first
 
 
 @dataclass(frozen=True)
@@ -162,7 +163,7 @@ class Construction:
         bounds = Bounds(system, forces, self.strengths)
         stepper = Stepper(system, forces, moves, self.model.solver, bounds)
         try:
-            stepper.run(stage.steps, report)
+            stepper.run(stage.steps, report, self.history.greatest)
         except Singular:
             cause = f"in stage {stage.name!r} the model is free to drift: some part of it can move without straining"
             raise InputError(
@@ -178,7 +179,8 @@ class Construction:
             self._reset()
         unbalanced = external - domain.internal()
         record.residual = system.norm(unbalanced - accepted) / stepper.force if stepper.force else 0.0
-        self.history = replace(self.history, accepted=unbalanced * system.free)
+        greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, stepper.size)
+        self.history = replace(self.history, accepted=unbalanced * system.free, greatest=greatest)
         record.fields = self.fields(phase, external)
         record.warnings += advice.after_stage(domain, record, stage.initial is not None)
         return record
@@ -224,7 +226,9 @@ class Construction:
             unreleased = ()
         standing = in_use(domain.parts, domain.size)
         age = history.age | dict.fromkeys(phase.added, 1 + max(history.age.values(), default=0))
-        self.history = History(history.displacement * standing, history.accepted * standing, phase, unreleased, age)
+        self.history = History(
+            history.displacement * standing, history.accepted * standing, phase, unreleased, age, history.greatest
+        )
         if history.phase is None or phase.materials == history.phase.materials:
             domain.place(phase)
             return

@@ -46,9 +46,8 @@ class Examination:
         self.construction, self.phase, self.safety, self.report = construction, phase, phase.stage.safety, report
         self.key, self.steps = "collapse_multiplier" if self.safety.load else "factor_of_safety", 0
         self.softened = False  # whether anything lost strength on the way to the limit
-        self.band = self.bands = np.zeros(
-            construction.domain.mesh.cell_count, dtype=bool
-        )  # the mechanism's; with its rivals'
+        # The cells of the mechanism, and those with its rivals'.
+        self.band = self.bands = np.zeros(construction.domain.mesh.cell_count, dtype=bool)
         self.staged_forces: dict[str, Readings] = {}  # before the search
         self.built = True  # false if the stage's own jacking or move failed
         self._more_cohesion = 0.0
@@ -116,8 +115,8 @@ class Examination:
         record = replace(staged, figures=dict(staged.figures), warnings=list(staged.warnings))
         self._lower = upper = lower
         self._keep(record, lower, "davis")
-        self.band = self.bands = self._mark(lower)
-        self.bands = self.bands | self._mark(lower, rivals=True)
+        self.band = self._mark(lower)
+        self.bands = self.band | self._mark(lower, rivals=True)
         if associated and self._has_two_limits():
             upper = None
             if lower is not None and lower.ending == "limit" and not lower.softened:
@@ -140,9 +139,9 @@ class Examination:
 
     def _mark(self, path: Path | None, rivals: bool = False) -> Array:
         """The cells of a path's mechanism. Its `rivals` show in the movement up to just short of the limit."""
-        if path is None or path.ending != "limit":
+        if path is None or path.ending != "limit" or (self.safety.adapt is False and not self.safety.refine):
             return np.zeros_like(self.band)
-        near = path.limit - RIVAL * self._parameter("davis").unit(path.limit)
+        near = path.limit - RIVAL * (abs(path.limit) if self.safety.load else 1.0)
         movement = next(total for t, total in path.points if t >= near) if rivals else path.increment
         return shearing_cells(self.construction.domain, movement)
 
