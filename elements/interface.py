@@ -8,6 +8,7 @@ symmetric.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy import ndarray as Array
@@ -40,6 +41,7 @@ class Interface(Member):
         super().__init__(dofs, np.concatenate([jump, -jump], axis=-1), self.edges.areas @ self.edges.values, moduli)
         self.strength = np.ascontiguousarray(strength)
         self.spared = np.zeros(len(left), dtype=bool)
+        self.excess: Callable[[], Array] = lambda: np.zeros(len(left))  # the pore pressure that friction loses
         self.keep(gap=left.shape, slip=left.shape, joint=(len(left),))  # joint: 0 while it is still glued
 
     @property
@@ -60,7 +62,7 @@ class Interface(Member):
         old, tangent = self.committed, np.zeros(self.stiffness.shape)
         new = {key: old[key].copy() for key in ("stress", "gap", "status")}
         factors = np.where(self.spared, 1.0, self.strengths.ground.factor)
-        joints = self.stiffness, self.strength, factors, old["joint"]
+        joints = self.stiffness, self.strength, factors, old["joint"], self.excess()
         _slide(joints, strain, new["stress"], new["gap"], new["status"], tangent)
         return new | {"slip": old["slip"] + strain[..., ALONG]}, tangent
 
@@ -68,7 +70,7 @@ class Interface(Member):
 @kernel
 def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, status: Array, tangent: Array) -> None:
     """Update the stress and the gap in place."""
-    stiffness, strength, factors, unglued = joints
+    stiffness, strength, factors, unglued, excess = joints
     for e in range(len(strain)):
         for p in range(strain.shape[1]):
             kn, ks, cohesion = stiffness[e, p, NORMAL, NORMAL], stiffness[e, p, ALONG, ALONG], strength[e, COHESION]
@@ -79,7 +81,8 @@ def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, 
             )
             normal = min(shut, strength[e, TENSION] / factors[e]) if unglued[e] else shut
             # Cohesion fades over the first of an opening, so that the shear force never jumps.
-            limit = max(max(cohesion - (shut - normal), 0.0) - strength[e, FRICTION] * normal, 0.0) / factors[e]
+            effective = min(normal + excess[e], max(normal, 0.0))
+            limit = max(max(cohesion - (shut - normal), 0.0) - strength[e, FRICTION] * effective, 0.0) / factors[e]
             shear = math.sqrt(along**2 + along_z**2)
             sliding = unglued[e] != 0 and shear > limit
             kept, x, z = (limit / shear, along / shear, along_z / shear) if sliding else (1.0, 0.0, 0.0)

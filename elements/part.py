@@ -38,6 +38,14 @@ class Part(ABC):
         return self.committed["active"]
 
     @property
+    def inner(self) -> Array | None:
+        """Equations (element, unknown) that the part solves for itself, numbered from 0, and -1 where there is none.
+
+        They follow its `dofs` in its stiffness, which is then not positive definite.
+        """
+        return None
+
+    @property
     def symmetric(self) -> bool:
         return True
 

@@ -14,12 +14,16 @@ from elements.geometry import CellGeometry
 from elements.part import Part, State, Strengths, rows_where
 from elements.shapes import SOLIDS
 from elements.unknowns import Unknowns
+from materials import tresca
 from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
 from materials.parameters import Material
 from materials.reduction import Reduction
 from materials.spectral import WORK_ROWS
-from materials.tensors import FAILED, HARDENING, SLIP_WIDTH, ZZ, elastic_tangents
+from materials.tensors import FAILED, HARDENING, SHEAR, SLIP_WIDTH, ZZ, elastic_tangents, principal_values
 from materials.units import Units
+
+LEAST_STRENGTH = 1e-6  # of the shear modulus: an undrained strength of exactly zero has no direction of flow
+UNDRAINED_STRENGTH = "undrained_strength"
 
 
 class Zone(NamedTuple):
@@ -28,6 +32,7 @@ class Zone(NamedTuple):
     material: int
     spared: bool  # from the reduction of strength
     strengthened: bool  # by its added cohesion
+    undrained: bool
     cells: Array
 
     def reduction(self, given: Reduction) -> Reduction:
@@ -58,9 +63,13 @@ class Solid(Part):
         self.strengths, points, size = Strengths(), self.geometry.volumes.shape, kinematics.stresses
         self._states = {_key(law): law.state for law in laws}
         self._states.pop(_key(Law(None)), None)
+        if any(material.undrained for material in materials):
+            self._states[UNDRAINED_STRENGTH] = tresca.STATE
         self.committed = self.trial = {
             "active": np.zeros(len(nodes), dtype=bool),
             "material": np.zeros(len(nodes), dtype=np.int64),
+            "undrained": np.zeros(len(nodes), dtype=bool),
+            "saturation": np.zeros(points),  # the share of each point's ground that has its saturated weight
             "moduli": np.zeros((*points, 2)),
             "stress": np.zeros((*points, size)),
             "strain": np.zeros((*points, size)),
@@ -87,18 +96,44 @@ class Solid(Part):
     @property
     def laws(self) -> list[tuple[Law, Array]]:
         """Each law in use, and its cells."""
-        sources = self.active, self.committed["material"], self.spared, self.strengthened
+        material, undrained = self.committed["material"], self.committed["undrained"]
+        sources = self.active, material, self.spared, self.strengthened, undrained
         if not self._zoned or any(a is not b for a, b in zip(self._zoned, sources, strict=True)):
-            kinds = np.where(self.active, 4 * self.committed["material"] + 2 * self.spared + self.strengthened, -1)
+            kinds = np.where(self.active, 8 * material + 4 * self.spared + 2 * self.strengthened + undrained, -1)
             used, self._zoned, self._laws = np.unique(kinds[self.active]).tolist(), sources, None
-            self._zones = [Zone(k // 4, bool(k & 2), bool(k & 1), np.flatnonzero(kinds == k)) for k in used]
-        if self._laws is None:
-            given = self.strengths.ground
-            self._laws = [
-                (self.materials[zone.material].law(self.units, zone.reduction(given)), zone.cells)
-                for zone in self._zones
+            self._zones = [
+                Zone(k // 8, bool(k & 4), bool(k & 2), bool(k & 1), np.flatnonzero(kinds == k)) for k in used
             ]
+        if self._laws is None:
+            self._laws = [(self._law_of(zone), zone.cells) for zone in self._zones]
         return self._laws
+
+    def _law_of(self, zone: Zone) -> Law:
+        material, reduction = self.materials[zone.material], zone.reduction(self.strengths.ground)
+        if zone.undrained and reduction.flow != "own" and material.has_strength:
+            return tresca.undrained_law(reduction)
+        return material.law(self.units, reduction)
+
+    def implied_strength(self, factor: float = 1.0) -> Array:
+        """The undrained strength (cell, point) that the effective stress gives. It is zero in other ground."""
+        strength, state = np.zeros(self.geometry.volumes.shape), self.committed
+        for index, material in enumerate(self.materials):
+            if material.has_strength and (cells := state["undrained"] & (state["material"] == index)).any():
+                centre = -principal_values(state["stress"][cells])[..., ::2].mean(axis=-1)
+                radius = material.undrained_strength(centre, self.geometry.positions[cells, :, 1], factor)
+                strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
+        return strength
+
+    @property
+    def held_strength(self) -> Array:
+        """The undrained strength that a search for a limit divides."""
+        if UNDRAINED_STRENGTH not in self._states:
+            return np.zeros(self.geometry.volumes.shape)
+        return self.committed[UNDRAINED_STRENGTH][UNDRAINED_STRENGTH]
+
+    def hold_strength(self, strength: Array) -> None:
+        if UNDRAINED_STRENGTH in self._states:
+            self.amend(**{UNDRAINED_STRENGTH: np.ascontiguousarray(strength).view(tresca.STATE)})
 
     @property
     def symmetric(self) -> bool:
@@ -131,13 +166,13 @@ class Solid(Part):
             yielded = np.where((status > 0) & (status != HARDENING), status, old["yielded"])
             self.committed = self.trial = self.trial | {"strain": old["strain"] + self._last.strain, "yielded": yielded}
 
-    def place(self, active: Array, material: Array) -> None:
+    def place(self, active: Array, material: Array, undrained: Array) -> None:
         """Set which cells exist and what they are made of. A cell that changes material keeps only its stress."""
         same = self.active & (material == self.committed["material"])
         first = np.array([each.moduli(self.units) for each in self.materials])[material]
         self.activate(active)
         self.moduli = np.where(same[:, None, None], self.committed["moduli"], first[:, None])
-        self.amend(material=material, moduli=self.moduli)
+        self.amend(material=material, moduli=self.moduli, undrained=undrained)
         self._start_states(~same)
 
     def prestress(self, stress: Array) -> None:
@@ -253,6 +288,9 @@ class Solid(Part):
         self.site[..., SLIP_WIDTH] = np.where((old["status"] > 0) & (old["slip_width"] > 0), old["slip_width"], shown)
         return shown
 
+    def confined_moduli(self) -> Array:
+        return self.committed["moduli"] @ [1, 4 / 3]
+
     def elastic_tangent(self) -> Array:
         if self._elastic[0] is not self.moduli:
             moduli = np.where(self.active[:, None, None], self.moduli, 1.0)
@@ -276,8 +314,9 @@ class Solid(Part):
         return shown
 
     def body_forces(self, acceleration: Array) -> Array:
-        shape, unit_weights = self.geometry.shape, np.array([material.unit_weight for material in self.materials])
-        weights = (unit_weights[self.committed["material"]] * self.active)[:, None] * self.geometry.volumes
+        shape, state = self.geometry.shape, self.committed
+        dry, water = np.array([(each.unit_weight, each.water_weight) for each in self.materials])[state["material"]].T
+        weights = (dry[:, None] + water[:, None] * state["saturation"]) * self.active[:, None] * self.geometry.volumes
         nodal = weights @ shape.values(shape.points)
         return (nodal[..., None] * acceleration[: self.kinematics.components]).reshape(self.dofs.shape)
 

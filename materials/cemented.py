@@ -89,6 +89,8 @@ class Cemented(Material):
             raise Invalid(
                 "tensile_strength", "it is over half the compressive strength", "check its unit; a tenth is usual"
             )
+        if self.undrained:
+            raise Invalid("drainage", "cemented ground has no undrained strength", "give it porous = false instead")
         return self
 
     @property

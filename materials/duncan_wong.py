@@ -113,6 +113,9 @@ class DuncanWong(Material, Frictional):
     def envelope(self, y: Array) -> Envelope | None:
         return self.coulomb_envelope() if self.bounded else None
 
+    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+        return self.coulomb_radius(centre, self.cohesion, factor)
+
     def stiffness_jump(self, state: Array) -> Array:
         """Eur / Et at each point's past maximum."""
         level = np.minimum(state["past_level"], LEVEL_CAP)

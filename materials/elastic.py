@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple
 
 from numpy import ndarray as Array
 from pydantic import Field
@@ -32,6 +32,7 @@ class Hookean(Material):
 
 
 class Elastic(Hookean):
+    has_strength: ClassVar[bool] = False
     model: Literal["elastic"]
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:

@@ -14,6 +14,7 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal, NamedTuple
 
+import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field
 
@@ -25,9 +26,10 @@ from materials.parameters import Envelope
 from materials.reduction import FULL_STRENGTH, Reduction, davis_scale
 from materials.spectral import MATRIX, OWN, decompose, recompose
 from materials.tensors import ELASTIC, FAILED, IN_SHEAR, Triple, add_elastic, extremes
-from materials.units import Angle, Number, Stress, Units
+from materials.units import SYSTEMS, Angle, Number, Stress, Units
 
 TIP = 1e-4  # of s: the first tangent, which runs on to the tensile strength
+TANGENTS = 120  # tried for an undrained strength, which they give to a thousandth
 
 
 class RockMass(NamedTuple):
@@ -59,6 +61,13 @@ class HoekBrown(Hookean):
     def envelope(self, y: Array) -> Envelope:
         mb, s, _ = rock_mass_constants(self.gsi, self.mi, self.disturbance)
         return math.inf, 0.0, s * self.ucs / mb
+
+    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+        """The envelope is concave, so the circle is the least that any of its tangents allows."""
+        rock = self.law(SYSTEMS["SI"], Reduction(factor, "associated")).constants
+        top = math.log(rock.mb * max(centre.max(), 0) / rock.ucs + rock.s)
+        sines, _, limits = np.array([_tangent(rock, x) for x in np.linspace(math.log(TIP * rock.s), top, TANGENTS)]).T
+        return (limits / 2 + sines * centre[..., None]).min(axis=-1)
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         rock = self.ucs, *rock_mass_constants(self.gsi, self.mi, self.disturbance)

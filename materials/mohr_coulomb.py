@@ -39,6 +39,11 @@ class Frictional(Table):
         tension = math.inf if self.tension is None else self.tension
         return self.cohesion + more_cohesion, math.tan(math.radians(self.friction)), tension
 
+    def coulomb_radius(self, centre: Array, cohesion: Array | float, factor: float) -> Array:
+        slope = math.tan(math.radians(self.friction)) / factor
+        radius = (cohesion / factor + slope * centre) / math.hypot(1, slope)
+        return radius if self.tension is None else np.minimum(radius, centre + self.tension / factor)
+
     def coulomb_law(self, reduction: Reduction, gradient: float = 0.0, datum: float = 0.0) -> Law:
         scale, friction, dilation = reduction.strengths(self.friction, self.dilation)
         cohesion = self.cohesion + reduction.more_cohesion
@@ -74,6 +79,11 @@ class MohrCoulomb(Hookean, Frictional):
 
     def envelope(self, y: Array) -> Envelope:
         return self.coulomb_envelope(self.cohesion_gradient * np.maximum((self.datum or 0.0) - y, 0))
+
+    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+        """Soil that can soften is given its residual cohesion."""
+        lasting = 1.0 if self.residual_cohesion is None else self.residual_cohesion / (self.cohesion or 1)
+        return self.coulomb_radius(centre, lasting * self.envelope(y)[0], factor)
 
     def widest_band(self, units: Units) -> float:
         return (

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from numpy import ndarray as Array
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, model_validator
 
 from materials.law import Law
 from materials.reduction import FULL_STRENGTH, Reduction
-from materials.units import Invalid, Number, Units, UnitWeight
+from materials.units import Angle, Dimension, Invalid, Number, Speed, Units, UnitWeight
 
 Envelope = tuple[Array | float, float, float]  # cohesion, tan(friction) and tensile strength
 Poisson = Annotated[Number, Field(ge=0, lt=0.5)]
@@ -57,11 +58,70 @@ class Table(BaseModel):
             raise Invalid("", cause, f"give exactly one of {', '.join(keys)}")
 
 
+class Permeability(Table):
+    """`x` acts along an axis that is turned anticlockwise from the model's by `angle`."""
+
+    x: Annotated[Speed, Field(gt=0)]
+    y: Annotated[Speed, Field(gt=0)]
+    angle: Angle = 0.0
+
+
+_SPEED = Dimension(length=1, time=-1)
+
+
+def one_or_two(value: Any) -> Any:
+    """Read one permeability, and let a table of two through."""
+    if isinstance(value, Mapping | Permeability):
+        return value
+    if (speed := _SPEED(value)) <= 0:
+        raise Invalid("", f"{value!r} is not above zero", "for watertight ground, give porous = false")
+    return speed
+
+
+# The report reads the dimension to show the unit.
+Permeabilities = Annotated[Permeability | float, BeforeValidator(one_or_two), _SPEED]
+
+
 class Material(Table):
+    has_strength: ClassVar[bool] = True
     unit_weight: Annotated[UnitWeight, Field(ge=0)]
+    saturated_unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
     k0: Annotated[Number, Field(ge=0)] | None = None
     ru: Annotated[Number, Field(ge=0, lt=1)] | None = None  # pore pressure over overburden, in place of the table's
     porous: StrictBool = True  # false: no pore pressure, so the material works in total stress
+    drainage: Literal["drained", "undrained"] = "drained"
+    permeability: Permeabilities | None = None
+
+    @model_validator(mode="after")
+    def _check_water(self) -> Self:
+        if self.saturated_unit_weight is not None and self.saturated_unit_weight < self.unit_weight:
+            raise Invalid("saturated_unit_weight", "it is under unit_weight", "give the total weight, not the buoyant")
+        if self.undrained and not self.porous:
+            cause = "undrained ground has pore water, and porous = false has none"
+            raise Invalid("drainage", cause, "keep drainage for effective stress, or porous for total stress")
+        return self
+
+    @property
+    def undrained(self) -> bool:
+        return self.drainage == "undrained"
+
+    @property
+    def water_weight(self) -> float:
+        """What the unit weight gains under the water."""
+        return 0.0 if self.saturated_unit_weight is None else self.saturated_unit_weight - self.unit_weight
+
+    def permeability_tensor(self) -> Array:
+        """Zero if no water flows through it."""
+        given = self.permeability if self.porous else None
+        if not isinstance(given, Permeability):
+            return (given or 0.0) * np.eye(2)
+        cosine, sine = math.cos(math.radians(given.angle)), math.sin(math.radians(given.angle))
+        axes = np.array([[cosine, -sine], [sine, cosine]])
+        return axes * [given.x, given.y] @ axes.T
+
+    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+        """The radius of the largest Mohr's circle about an effective compression, with the strength over a factor."""
+        raise NotImplementedError
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         raise NotImplementedError

@@ -56,6 +56,11 @@ COMMON = {
     },
     **{"mm2": (0, 2, 1e-6), "kN": (1, 0, 1), "kN/m": (1, -1, 1), "N/m": (1, -1, 1e-3), "kN/m3": (1, -3, 1)},
 }
+# The same for times and speeds: the powers of length and time, and the size in metres and days.
+COMMON_TIMED = {
+    **{name: (0, 1, size) for name, size in (("day", 1), ("days", 1), ("year", 365.25), ("years", 365.25))},
+    **{name: (1, -1, size) for name, size in (("m/s", 86400), ("m/day", 1), ("mm/day", 1e-3))},
+}
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\W\d][^,]*|[°%]|)\s*")
 _UNIT = re.compile(r"[^\W\d]+(\*\*-?\d)?(\s*[*/ ]\s*[^\W\d]+(\*\*-?\d)?)*")
 _FORCE, _LENGTH = r"(?:da|[mkMG])?N|lbf?|kips?|kgf", r"[cm]?m|ft|in"
@@ -115,7 +120,8 @@ def _factor(unit: str, target: str) -> float:
             raise ValueError(spelt)
         given = registry.Quantity(1.0, registry.parse_units(spelt))
     except (AttributeError, TypeError, ValueError):
-        raise Invalid("", f"{unit!r} is not a known unit", "use one such as m, in, kPa, psi or kN/m3") from None
+        usual = "days, years, m/s or mm/day" if "day" in target else "m, in, kPa, psi or kN/m3"
+        raise Invalid("", f"{unit!r} is not a known unit", f"use one such as {usual}") from None
     # Pint takes angles and percentages for the same kind of thing; an engineer does not.
     kind, wanted = given.to_root_units().units, registry.Quantity(1.0, target).to_root_units().units
     if kind != wanted:
@@ -127,7 +133,9 @@ def _factor(unit: str, target: str) -> float:
     return float(given.to(target).magnitude)
 
 
-def _unit_name(units: Units, force: int, length: int) -> str:
+def _unit_name(units: Units, force: int, length: int, time: int = 0) -> str:
+    if time:
+        return "day" if time > 0 else f"{units.length}/day"
     lengths = units.length + (f"**{abs(length)}" if abs(length) > 1 else "")
     if not force:
         return lengths if length else ""
@@ -136,20 +144,33 @@ def _unit_name(units: Units, force: int, length: int) -> str:
 
 @dataclass(frozen=True)
 class Dimension:
-    """Powers of force and length. Calling it turns a user's value into a number in the model's units."""
+    """Powers of force, length and time. Calling it turns a user's value into a number in the model's units and days."""
 
     force: int = 0
     length: int = 0
     angle: bool = False
+    time: int = 0
 
     def unit(self, units: Units) -> str:
         """As it is printed."""
         if (self.force, self.length) == (1, -2):
             return units.stress
-        return "degrees" if self.angle else _unit_name(units, self.force, self.length).replace("**", "")
+        return "degrees" if self.angle else _unit_name(units, self.force, self.length, self.time).replace("**", "")
+
+    def _timed(self, value: Any) -> float:
+        """Seconds and days differ too much to guess between them, so the unit must be given."""
+        if not (isinstance(value, str) and (match := _QUANTITY.fullmatch(value)) and match[2]):
+            usual = '"100 days" or "2 years"' if self.time > 0 else '"1e-9 m/s" or "5 mm/day"'
+            raise Invalid("", f"{value!r} has no unit", f"write the number and its unit in quotes, as in {usual}")
+        length, time, size = COMMON_TIMED.get(match[2], (0, 0, 0))
+        if (length, time) == (self.length, self.time):
+            return float(match[1]) * size * reading_in.get().metre ** length
+        return float(match[1]) * _factor(match[2], _unit_name(reading_in.get(), 0, self.length, self.time))
 
     def __call__(self, value: Any) -> float:
-        if isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
+        if self.time:
+            number = self._timed(value)
+        elif isinstance(value, str) and (match := _QUANTITY.fullmatch(value)):
             number = float(match[1])
             force, length, size = COMMON.get(match[2], (0, 0, 0))
             if size and (force, length) == (self.force, self.length):
@@ -176,3 +197,5 @@ Stress = Annotated[float, BeforeValidator(Dimension(force=1, length=-2))]
 UnitWeight = Annotated[float, BeforeValidator(Dimension(force=1, length=-3))]
 LineForce = Annotated[float, BeforeValidator(Dimension(force=1, length=-1))]  # also an energy per area
 Moment = Annotated[float, BeforeValidator(Dimension(force=1, length=1))]  # also EI per unit length
+Time = Annotated[float, BeforeValidator(Dimension(time=1))]
+Speed = Annotated[float, BeforeValidator(Dimension(length=1, time=-1))]  # also a flow per area

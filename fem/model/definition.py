@@ -10,15 +10,17 @@ from pydantic import Field
 from fem.errors import InputError
 from fem.model.boundary import Load, OnEdges, Support
 from fem.model.cables import FIXED, GROUND, Cable
-from fem.model.ground import Meshing, Point, Region, Water
+from fem.model.ground import Meshing, Point, Region
 from fem.model.stages import SafetySwitch, Solver, Stage
 from fem.model.structures import Beam, Interface, Lining, Reinforcement, Springs
+from fem.model.water import Water, WaterBoundary
 from materials.parameters import Table, suggest
 from materials.switch import AnyMaterial
 
 FORMAT = 1
 # What a stage can add or remove.
-STAGED = ("regions", "supports", "loads", "linings", "reinforcements", "cables", "beams", "interfaces", "springs")
+STRUCTURES = ("linings", "reinforcements", "cables", "beams", "interfaces", "springs")
+STAGED = ("regions", "supports", "loads", *STRUCTURES, "water_boundaries")
 Item = tuple[str, str]  # table and name
 
 
@@ -31,6 +33,7 @@ class Definition(Table):
     regions: dict[str, Region] = Field(default_factory=dict)
     mesh: Meshing = Field(default_factory=Meshing)
     water: Water | None = None
+    water_boundaries: dict[str, WaterBoundary] = Field(default_factory=dict)
     supports: dict[str, Support] = Field(default_factory=dict)
     loads: dict[str, Load] = Field(default_factory=dict)
     linings: dict[str, Lining] = Field(default_factory=dict)

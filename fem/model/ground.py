@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
-from numpy import ndarray as Array
 from pydantic import BeforeValidator, Field, InstanceOf, model_validator
 
 from materials.parameters import Table
-from materials.units import Invalid, Length, Units, UnitWeight
+from materials.units import Invalid, Length
 from meshes.mesh import Mesh
 
 
@@ -79,26 +76,3 @@ class Meshing(Table):
         if self.file is not None and self.file.suffix.lower() != ".msh":
             raise Invalid("file", f"{self.file.name} is not a gmsh mesh", "save the mesh as .msh, version 2.2 or 4.1")
         return self
-
-
-class Water(Table):
-    table: tuple[Point, ...]  # level beyond its ends; empty for no water
-    unit_weight: Annotated[UnitWeight, Field(gt=0)] | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        runs = [end[0] - start[0] for start, end in pairwise(self.table)]
-        if not (all(run >= 0 for run in runs) or all(run <= 0 for run in runs)):
-            raise Invalid("table", "it doubles back", "list its points in order of x")
-        return self
-
-    @property
-    def points(self) -> Array:
-        """From left to right."""
-        return np.array(self.table if self.table[0][0] <= self.table[-1][0] else self.table[::-1])
-
-    def derived(self, units: Units) -> dict[str, float]:
-        return {"unit_weight": self.unit_weight or 9.81 * units.kilopascal / units.metre}
-
-    def level(self, x: Array) -> Array:
-        return np.interp(x, *self.points.T)

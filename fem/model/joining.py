@@ -15,8 +15,9 @@ from numpy import ndarray as Array
 from fem.model.boundary import Load
 from fem.model.cables import FIXED, Cable
 from fem.model.definition import Definition
-from fem.model.ground import Circle, Point, Region, Water
+from fem.model.ground import Circle, Point, Region
 from fem.model.rounding import joining_distance, length_error
+from fem.model.water import Water
 from materials.units import SYSTEMS
 from meshes.frame import SNAP
 from meshes.mesh import Mesh
@@ -24,7 +25,8 @@ from meshes.outlines import joined_outlines, sketch_of, visible_shapes
 from meshes.plane import cross
 from meshes.sketch import Sketch, nearest_value, without_repeats
 
-ON_EDGES = ("beams", "linings", "interfaces", "springs", "supports", "loads")  # in the order in which they are joined
+# In the order in which they are joined.
+ON_EDGES = ("beams", "linings", "interfaces", "springs", "supports", "loads", "water_boundaries")
 
 
 def outline_of(region: Region) -> Array:
@@ -150,7 +152,7 @@ class _Joiner:
             self.sketch.add_path(line)
 
     def spots(self) -> None:
-        for table, name, item in self._items("supports", "loads"):
+        for table, name, item in self._items("supports", "loads", "water_boundaries"):
             if item.point is not None:
                 point = self.sketch.snapped(np.array(item.point))
                 if self._moved(item.point, point):
@@ -211,10 +213,14 @@ class _Joiner:
         self._set(water=self.model.water and self._water(self.model.water), stages=tuple(stages))
 
     def _water(self, water: Water) -> Water:
+        tables = {"table": self._table(water.table), "regions": {k: self._table(v) for k, v in water.regions.items()}}
+        return water.model_copy(update={key: value for key, value in tables.items() if value != getattr(water, key)})
+
+    def _table(self, given: tuple[Point, ...]) -> tuple[Point, ...]:
         """A level stretch of the table stays level, and a step stays upright."""
-        if not water.table:
-            return water
-        typed = np.array(water.table)
+        if not given:
+            return given
+        typed = np.array(given)
         table = np.array([self.sketch.snapped(point) for point in typed])
         for axis in range(2):
             shared = (typed[:, axis] == typed[:, None, axis]).sum(axis=1) > 1
@@ -224,8 +230,8 @@ class _Joiner:
                 table[index, axis] = typed[index, axis] if exact else mark
         runs = np.diff(table[:, 0])
         if ((runs > 0).any() and (runs < 0).any()) or not self._moved(typed, table):
-            return water
-        return water.model_copy(update={"table": _points(table)})
+            return given
+        return _points(table)
 
 
 def lasting_ground(model: Definition) -> shapely.Geometry:

@@ -47,6 +47,7 @@ def _generated(model: Definition, warn: Callable[[str], None]) -> Mesh:
     lines = [np.array(item.line) for _, item in on_edges(model) if item.line]
     spots = [Spot(support.point) for support in model.supports.values() if support.point]
     spots += [Spot(load.point) for load in model.loads.values() if load.point]
+    spots += [Spot(boundary.point) for boundary in model.water_boundaries.values() if boundary.point]
     spots += [Spot(load.line[end], singular=True) for load in model.loads.values() if load.line for end in (0, -1)]
     spots += [
         Spot(cable.line[end])

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from fem.errors import InputError
 from fem.model.definition import STAGED, Definition, Item, require_known
-from fem.model.ground import Water
 from fem.model.limits import require_stages
 from fem.model.stages import Stage
+from fem.model.water import DRY, Water
 
 
 @dataclass(frozen=True)
@@ -21,12 +21,15 @@ class Phase:
     added: frozenset[Item]  # in the first stage, all that is present
     removed: frozenset[Item]
     materials: dict[str, str]  # of every region
-    water: Water | None
+    water: Water
     kh: float
     kv: float
 
     def names(self, table: str) -> set[str]:
         return {name for kind, name in self.present if kind == table}
+
+    def materials_in_use(self) -> list[str]:
+        return sorted({self.materials[name] for name in self.names("regions")})
 
 
 def phases(model: Definition) -> list[Phase]:
@@ -43,7 +46,7 @@ def phases(model: Definition) -> list[Phase]:
                 first_mention.setdefault(_find(items, f"stages[{index}].{verb}", name), verb)
     present = frozenset(item for item in items if first_mention.get(item) != "add")
     materials = {name: region.material for name, region in model.regions.items()}
-    start = Phase("", stages[0], present, present, frozenset(), materials, model.water, 0.0, 0.0)
+    start = Phase("", stages[0], present, present, frozenset(), materials, model.water or DRY, 0.0, 0.0)
     result: list[Phase] = []
     for index, stage in enumerate(stages):
         key = f"stages[{index}]" if index < len(model.stages) else "stages"
@@ -57,6 +60,7 @@ def phases(model: Definition) -> list[Phase]:
         result.append(phase if earlier else replace(phase, added=phase.present))
         _check([*earlier, phase])
         _check_safety(model, phase)
+        _check_water(model, phase)
         for name in phase.names("cables"):
             for beam in {model.cables[name].head, model.cables[name].tail} & (
                 model.beams.keys() - phase.names("beams")
@@ -77,11 +81,7 @@ def _next(model: Definition, items: list[Item], before: Phase, key: str, stage: 
     for region, material in stage.materials.items():
         require_known(f"{key}.materials", region, model.regions, "region")
         require_known(f"{key}.materials.{region}", material, model.materials, "material")
-    water = before.water
-    if stage.water:
-        water = Water(
-            table=stage.water.table, unit_weight=stage.water.unit_weight or (water.unit_weight if water else None)
-        )
+    water = before.water.changed_by(stage.water) if stage.water else before.water
     # An earthquake lasts for its own stage, and for the safety stages that examine that one.
     kh, kv = (before.kh, before.kv) if stage.safety else (0.0, 0.0)
     kh, kv = kh if stage.kh is None else stage.kh, kv if stage.kv is None else stage.kv
@@ -108,6 +108,29 @@ def _check_safety(model: Definition, phase: Phase) -> None:
     elif safety.load is not None:
         forces = [name for name in phase.names("loads") if model.loads[name].move is None]
         require_known(f"{key}.load", safety.load, sorted(forces), "pressure or force acting in this stage")
+
+
+def _check_water(model: Definition, phase: Phase) -> None:
+    water, stage = phase.water, phase.stage
+    key = f"{phase.key}.water" if stage.water else "water"
+    for name in water.regions:
+        require_known(f"{key}.regions", name, model.regions, "region")
+    if water.steady and water.sides is None:
+        remedy = 'give sides = { left = "open", right = "closed" }, with "open" where the table sets the head'
+        raise InputError(f"{key}.sides", "steady flow needs to know whether water can pass the model's sides", remedy)
+    if water.steady and water.regions:
+        cause = "the flow decides the pressure in every region"
+        raise InputError(f"{key}.regions", cause, "give regions = {}, and set heads with [water_boundaries]")
+    for name in phase.materials_in_use():
+        material = model.materials[name]
+        if material.undrained and model.analysis == "plane_stress":
+            raise InputError(f"materials.{name}.drainage", "plane stress traps no water", "use plane_strain")
+        if material.permeability is None and (
+            (water.steady and material.porous) or (stage.timed and material.undrained)
+        ):
+            cause = f"it is missing, and water flows through this material in stage {stage.name!r}"
+            remedy = 'give one such as "1e-9 m/s", or porous = false for watertight ground'
+            raise InputError(f"materials.{name}.permeability", cause, remedy)
 
 
 def _find(items: list[Item], key: str, name: str) -> Item:

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from fem.model.boundary import Components
-from fem.model.ground import Names, Water
+from fem.model.ground import Names
+from fem.model.water import StageWater
 from materials.parameters import Table
-from materials.units import Invalid, Number, Stress, Units
+from materials.units import Invalid, Number, Stress, Time
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=100_000, strict=True)]
@@ -48,11 +49,6 @@ SafetySwitch = Annotated[Safety | None, BeforeValidator(switched)]
 Seismic = Annotated[Number, Field(ge=-2, le=2)]
 
 
-class StageWater(Water):
-    def derived(self, units: Units) -> dict[str, float]:
-        return {}  # its unit weight stays what it was
-
-
 class Stage(Table):
     name: Annotated[str, Field(min_length=1)]
     initial: Literal["k0", "gravity", "uniform"] | None = None
@@ -67,11 +63,20 @@ class Stage(Table):
     reset: StrictBool = False
     relax: Share | None = None
     steps: Steps | None = None
+    duration: Annotated[Time, Field(gt=0)] | None = None  # consolidate, while the stage's changes are ramped
+    consolidate: StrictBool = False  # until the excess pore pressure has gone
+
+    @property
+    def timed(self) -> bool:
+        return self.consolidate or self.duration is not None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if (self.initial == "uniform") != (self.stress is not None):
             raise Invalid("stress", 'it goes with initial = "uniform"', "give both or neither")
+        if self.timed and (self.initial or self.safety):
+            cause = "an initial stage is drained already" if self.initial else "no time passes in a safety stage"
+            raise Invalid("duration" if self.duration else "consolidate", cause, "give it a stage of its own")
         return self
 
 

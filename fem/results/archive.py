@@ -13,12 +13,12 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.results.folder import whole
-from fem.solvers.record import Fields, Mechanism, Record
+from fem.solvers.record import Fields, FlowNet, Mechanism, Record
 from meshes.mesh import Cells, Mesh
 
 FORMAT = 1
 HEADER = "terrafem_results"
-CLASSES = {kind.__name__: kind for kind in (Record, Fields, Mechanism, Mesh, Cells)}
+CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, Mesh, Cells)}
 
 
 def save(path: Path, content: dict[str, Any]) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from copy import deepcopy
 from functools import cached_property
 from numbers import Integral
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
+from fem.model.water import DRY
 from fem.results.admissible import admissible
 from fem.results.sampling import Sheet, outline
 from fem.results.surface import Surface
@@ -26,11 +28,12 @@ from meshes.plane import chainages
 MOVEMENTS = ("ux", "uy", "uz")
 STRESSES = ("sxx", "syy", "szz", "sxy", "syz", "sxz")
 STRESS_FIELDS = (*STRESSES, "s1", "s3")
+WATER_FIELDS = ("pore_pressure", "excess_pore_pressure", "head", "undrained_strength")
 FIELDS = (
     *MOVEMENTS,
     "movement",
     *STRESS_FIELDS,
-    "pore_pressure",
+    *WATER_FIELDS,
     "max_shear_strain",
     "yielded",
     "mechanism",
@@ -105,8 +108,8 @@ class StageData:
         if field in ("max_shear_strain", "mechanism"):
             strain = (self.mechanism if field == "mechanism" else self.fields).strain
             return np.ptp(principal_values(self._tensor(strain) * [1, 1, 1, 0.5, 0.5, 0.5]), axis=1)
-        if field == "pore_pressure":
-            return np.maximum(self.sheet.smooth([block[..., None] for block in self.fields.pore_pressure])[:, 0], 0)
+        if field in WATER_FIELDS:
+            return self._of_water(field, lambda values: values, self.mesh.nodes[self.sheet.nodes, 1])
         if field == "crack_width":
             widths = [block[..., :1].sum(axis=-1, keepdims=True) for block in self.fields.cracks]
             return np.maximum(self.sheet.smooth(widths)[:, 0], 0)
@@ -117,6 +120,25 @@ class StageData:
         movement = self.fields.displacement[self.sheet.nodes]
         return np.linalg.norm(movement, axis=1) if field == "movement" else movement[:, MOVEMENTS.index(field)]
 
+    def _of_water(self, field: str, read: Callable[[Array], Array], y: Array) -> Array:
+        """`read` carries nodal values to some places. The steady pressure is never negative, but the excess can be."""
+        fields = self.fields
+
+        def smoothed(blocks: list[Array] | None) -> Array:
+            if blocks is None:
+                return read(np.zeros(len(self.sheet.nodes)))
+            return read(self.sheet.smooth([block[..., None] for block in blocks])[:, 0])
+
+        if field == "undrained_strength":
+            return np.maximum(smoothed(fields.undrained_strength), 0)
+        excess = smoothed(fields.excess_pore_pressure)
+        if field == "excess_pore_pressure":
+            return excess
+        steady = np.maximum(self.sheet.smooth([block[..., None] for block in fields.pore_pressure])[:, 0], 0)
+        pressure = np.maximum(read(steady), 0) + excess
+        weight = fields.water_weight or (self.model.water or DRY).derived(self.units)["unit_weight"]
+        return y + pressure / weight if field == "head" else pressure
+
     def at(self, field: str, points: ArrayLike) -> Array:
         return self._sample(field, _places("points", points))
 
@@ -126,6 +148,8 @@ class StageData:
         nodes, weights = self.sheet.weights(places.reshape(-1, 2))
         if field in STRESS_FIELDS:
             values = _of_stress(field, self._stress_at(places.reshape(-1, 2), nodes, weights))
+        elif field in WATER_FIELDS:
+            values = self._of_water(field, lambda nodal: (nodal[nodes] * weights).sum(axis=1), places[..., 1].ravel())
         else:
             values = (self.nodal(field)[nodes] * weights).sum(axis=1)
             if field not in MOVEMENTS:  # the other fields cannot be negative, but their interpolation can
@@ -219,11 +243,14 @@ class StageData:
         places = np.array(list(self.model.points.values()))
         nodes, weights = self.sheet.weights(places)
         movement = np.einsum("pn,pnc->pc", weights, self.fields.displacement[self.sheet.nodes[nodes]])
-        pressure = np.maximum((weights * self.nodal("pore_pressure")[nodes]).sum(axis=1), 0)
-        values = np.column_stack([movement, self._stress_at(places, nodes, weights), pressure])
+        water = [
+            self._of_water(f, lambda nodal: (nodal[nodes] * weights).sum(axis=1), places[:, 1])
+            for f in WATER_FIELDS[:2]
+        ]
+        values = np.column_stack([movement, self._stress_at(places, nodes, weights), *water])
         rows = zip(self.model.points, values.tolist(), strict=True)
         return {
-            name: dict(zip((*MOVEMENTS, *STRESSES, "pore_pressure"), row, strict=True))
+            name: dict(zip((*MOVEMENTS, *STRESSES, *WATER_FIELDS[:2]), row, strict=True))
             for name, row in rows
             if not np.isnan(row[0])
         }

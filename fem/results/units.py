@@ -6,7 +6,7 @@ from materials.units import Units
 
 
 def field_unit(field: str, units: Units) -> str:
-    if field in ("ux", "uy", "uz", "movement", "crack_width"):
+    if field in ("ux", "uy", "uz", "movement", "crack_width", "head"):
         return units.length
     return "ratio" if field in ("max_shear_strain", "yielded") else units.stress
 

@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-from fem.results.stage import StageData
+from fem.results.stage import WATER_FIELDS, StageData
 
 VTK_NAMES = {"q4": "quad", "q8": "quad8", "t3": "triangle", "t6": "triangle6"}
 
@@ -39,7 +39,7 @@ def _grid(stage: StageData) -> meshio.Mesh:
         point_data={
             "displacement": stage.fields.displacement[sheet.nodes],
             "stress": stage.stress,  # xx yy zz xy yz xz is ParaView's order too
-            **{field: stage.nodal(field) for field in ("max_shear_strain", "pore_pressure", "yielded", "crack_width")},
+            **{field: stage.nodal(field) for field in ("max_shear_strain", *WATER_FIELDS, "yielded", "crack_width")},
             **({"mechanism": stage.mechanism.displacement[sheet.nodes]} if stage.record.mechanism else {}),
         },
         cell_data={"region": [block.region[cells] for block, cells, _ in blocks]},

@@ -24,6 +24,20 @@ class Fields:
     cracks: list[Array]  # (cell, point, 3): width, and x and y of the normal; no columns if nothing can crack
     reactions: dict[str, Array]
     structures: dict[str, dict[str, dict[str, Array]]]  # table, name, quantity
+    # These two are None if no ground is undrained.
+    excess_pore_pressure: list[Array] | None = None  # (cell, point), on top of `pore_pressure`
+    undrained_strength: list[Array] | None = None
+    water_weight: float | None = None  # None in results that were saved without it
+
+
+@dataclass(frozen=True, eq=False)
+class FlowNet:
+    """Steady seepage, on its own triangles."""
+
+    nodes: Array
+    triangles: Array
+    head: Array  # under the node where the ground is dry
+    flows: Array  # (triangle, 3): anticlockwise along the side that faces each corner
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,3 +66,4 @@ class Record:
     cracking: Array | None = None  # the factor or multiplier at which each cell cracked; inf if not by the peak
     deeper: Record | None = None  # the next mechanism, where this one is only a shallow slip
     warnings: list[str] = field(default_factory=list)
+    flow_net: FlowNet | None = None

@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fem.model.definition import Definition
-from fem.model.ground import Water
 from fem.model.meshing import edges_of
+from fem.model.water import Water
 from fem.verify.boundaries import BASE, OUTWARDS, edges_at, is_on_edges, is_uniform
 from meshes.extension import extended
 from meshes.mesh import Mesh

@@ -20,7 +20,11 @@ GRADIENT = 1e-3 * np.array([[1.0, 0.4, 0], [-0.7, 2.0, 0], [0.3, -0.9, 0]])  # d
 def patch(shape, kinematics=GENERAL):
     mesh = grid_mesh([1, 2, 3, 4], [0, 1, 2, 3], shape, jitter=0.22)
     solid = Solid(shape, mesh.blocks[0].nodes, Unknowns(mesh.nodes, kinematics), [Elastic(**ELASTIC)], SYSTEMS["SI"])
-    solid.place(np.ones(mesh.cell_count, dtype=bool), np.zeros(mesh.cell_count, dtype=int))
+    solid.place(
+        np.ones(mesh.cell_count, dtype=bool),
+        np.zeros(mesh.cell_count, dtype=int),
+        np.zeros(mesh.cell_count, dtype=bool),
+    )
     return mesh, solid
 
 

@@ -38,7 +38,11 @@ class Domain(Ground):
             self.cables,
             Springs(self),
         ]
-        self.parts: list[Part] = [*self.solids, *(part for table in self.structures for part in table.parts)]
+        self.parts: list[Part] = [
+            *self.solids,
+            *self.waters,
+            *(part for table in self.structures for part in table.parts),
+        ]
         self._spared: Collection[str] = ()
 
     def cells_of(self, regions: Collection[str]) -> Array:
@@ -51,11 +55,21 @@ class Domain(Ground):
         names = list(self.model.materials)
         return np.array([names.index(phase.materials[name]) for name in self.mesh.regions])[self.mesh.cell_region]
 
+    def porous_cells(self, phase: Phase) -> Array:
+        return np.array([material.porous for material in self.materials])[self.cell_materials(phase)]
+
+    def undrained_cells(self, phase: Phase) -> Array:
+        """An initial stage is drained, because the ground has had all the time that it needs."""
+        undrained = np.array([material.undrained and not phase.stage.initial for material in self.materials])
+        return undrained[self.cell_materials(phase)] & self.active_cells(phase)
+
     def place(self, phase: Phase) -> None:
         """Make the parts those of a phase."""
-        active, materials = self.active_cells(phase), self.cell_materials(phase)
+        active, materials, undrained = self.active_cells(phase), self.cell_materials(phase), self.undrained_cells(phase)
         for solid, span in zip(self.solids, self.mesh.spans, strict=True):
-            solid.place(active[span], materials[span])
+            solid.place(active[span], materials[span], undrained[span])
+        for water in self.waters:
+            water.place()
         for table in self.structures:
             table.place(phase.names(table.table), active)
 

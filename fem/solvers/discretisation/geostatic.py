@@ -5,26 +5,17 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.sequence import Phase
 from fem.solvers.discretisation.domain import Domain
 from materials.jit import kernel
 from materials.tensors import XX, YY, ZZ
+from meshes.mesh import Mesh
 
 
-def overburden(domain: Domain, phase: Phase, unit_weights: Array | None = None) -> list[Array]:
-    """The weight of the column of ground above each integration point, block by block."""
-    mesh, edges = domain.mesh, domain.mesh.edges
-    if unit_weights is None:
-        unit_weights = np.array([material.unit_weight for material in domain.materials])
-    cell_weights = np.append(unit_weights[domain.cell_materials(phase)] * domain.active_cells(phase), 0.0)
-    jumps = cell_weights[edges.left] - cell_weights[edges.right]
-    ends = mesh.nodes[edges.nodes[jumps != 0, :2]]
-    return [
-        sum_above(ends, jumps[jumps != 0], solid.geometry.positions.reshape(-1, 2)).reshape(
-            solid.geometry.volumes.shape
-        )
-        for solid in domain.solids
-    ]
+def overburden(mesh: Mesh, unit_weights: Array, points: Array) -> Array:
+    """The weight of the column of ground above each point, given each cell's unit weight."""
+    weights = np.append(unit_weights, 0.0)
+    jumps = weights[mesh.edges.left] - weights[mesh.edges.right]
+    return sum_above(mesh.nodes[mesh.edges.nodes[jumps != 0, :2]], jumps[jumps != 0], points)
 
 
 def sum_above(ends: Array, jumps: Array, points: Array) -> Array:

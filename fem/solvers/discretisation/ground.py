@@ -8,6 +8,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.geometry import Kinematics
+from elements.pore_water import PoreWater
 from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.errors import InputError
@@ -42,6 +43,7 @@ class Ground:
         self.solids = [
             Solid(block.shape, block.nodes, self.unknowns, self.materials, self.units) for block in self.cut.mesh.blocks
         ]
+        self.waters = [PoreWater(solid) for solid in self.solids if any(each.undrained for each in self.materials)]
 
     def add_nodes(self, xy: Array, origin: Array | int = -1) -> Array:
         """`origin` is the mesh's node at the same place, whose supports the new one shares."""

@@ -9,6 +9,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import Part, State, Strengths, times
+from elements.pore_water import PoreWater
 from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.solvers.algebra.factor import Factor, Singular
@@ -51,6 +52,7 @@ class System:
         self._leaders, self._followers = np.flatnonzero(self.free & leads), np.flatnonzero(self.free & ~leads)
         self._scale = unknowns.scale[self._leaders]
         self._layout = [fixed, *(part.active for part in parts)]
+        self._inner = max((int(part.inner.max()) + 1 for part in self.parts if part.inner is not None), default=0)
         self.begin()
 
     def describes(self, parts: Sequence[Part], fixed: Array) -> bool:
@@ -116,6 +118,10 @@ class System:
             part.reduce(strengths)
 
     @property
+    def has_structures(self) -> bool:
+        return not all(isinstance(part, Solid | PoreWater) for part in self.parts)
+
+    @property
     def symmetric(self) -> bool:
         return all(part.symmetric for part in self.parts)
 
@@ -156,12 +162,15 @@ class System:
     @cached_property
     def _pattern(self) -> Pattern:
         equations = [np.where(part.active[:, None], self._equation[part.dofs], -1) for part in self.parts]
-        return Pattern(equations, len(self._leaders))
+        for index, part in enumerate(self.parts):
+            if part.inner is not None:
+                equations[index] = np.hstack([equations[index], part.inner + len(self._leaders) * (part.inner >= 0)])
+        return Pattern(equations, len(self._leaders) + self._inner)
 
     @cached_property
     def _in_order(self) -> Array:
-        """The unknown of each equation, in the order of elimination."""
-        return self._leaders[self._pattern.order]
+        """The unknown of each equation, in the order of elimination. Inner equations have a spare one after the last."""
+        return np.append(self._leaders, np.full(self._inner, self.size))[self._pattern.order]
 
     def _check_elastic(self) -> None:
         tangents = [part.elastic_tangent() for part in self.parts]
@@ -181,7 +190,7 @@ class System:
             self.iterations += 1
             values = self._assemble_elastic() if self._elastic_values is None else self._elastic_values.copy()
             self._diagonal = values[self._pattern.diagonal]
-            self._elastic_factor = Factor(self._pattern, values[:-1])
+            self._elastic_factor = Factor(self._pattern, np.tile(values[:-1], 2) if self._inner else values[:-1])
         return self._elastic_factor
 
     def tangent_factor(self, shares: Sequence[Array], everywhere: float, symmetrised: bool = False) -> Factor | None:
@@ -195,7 +204,7 @@ class System:
         self.iterations += 1
         if self._elastic_values is None:
             self._elastic_values = self._assemble_elastic()
-        size, sets = self._pattern.size, 1 if symmetrised or self.symmetric else 2
+        size, sets = self._pattern.size, 1 if (symmetrised or self.symmetric) and not self._inner else 2
         values = np.empty(sets * size + 1)
         np.multiply(self._elastic_values[:-1], 1 + everywhere, out=values[:-1].reshape(sets, size))
         values[-1] = 0.0
@@ -208,21 +217,23 @@ class System:
 
     def solve(self, factor: Factor | None, forces: Array) -> Array:
         """For one force vector, or for each row of several."""
-        answer = np.zeros(forces.shape)
+        answer = np.zeros((*forces.shape[:-1], self.size + 1))
         if factor is not None:
-            rows = self._summed_over_ties(forces).take(self._in_order, axis=-1).reshape(-1, len(self._leaders))
+            answer[..., :-1] = self._summed_over_ties(forces)
+            rows = answer.take(self._in_order, axis=-1).reshape(-1, len(self._in_order))
+            answer[:] = 0.0
             factor.solve(rows)
             for movement, row in zip(answer.reshape(len(rows), -1), rows, strict=True):
                 movement[self._in_order] = row
                 movement[self._followers] = movement[self.unknowns.leader[self._followers]]
-        return answer
+        return answer[..., :-1]
 
     def solve_elastic(self, forces: Array) -> Array:
         return self.solve(self.elastic_factor(), forces)
 
     def require_regular(self) -> None:
         """Raise if the elastic stiffness is singular but for round-off."""
-        if (factor := self.elastic_factor()) is not None:
+        if not self._inner and (factor := self.elastic_factor()) is not None:
             probe = np.sqrt(self._diagonal) * np.random.default_rng(0).standard_normal(len(self._diagonal))
             answer = probe[None].copy()
             factor.solve(answer)

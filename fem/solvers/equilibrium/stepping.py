@@ -67,16 +67,25 @@ class Stepper:
 
     def run(self, steps: int | None, report: Callable[[float], None], greatest: float = 0.0) -> None:
         """`greatest` is the largest `size` of the stages before."""
+        self._run(steps, report, greatest)
+
+    def run_time_step(self, force: float) -> None:
+        """It is a small part of a stage that applies `force`. Its own forces are mostly the water's, and no measure."""
+        self._run(1, lambda share: None, np.inf, force / MOST_HASTE)
+
+    def _run(self, steps: int | None, report: Callable[[float], None], greatest: float, force: float = 0.0) -> None:
         system, self.steps, self.report = self.system, steps, report
         driving = self.forces - system.elastic_forces(self.moves) if self.moves.any() else self.forces
         if not self.moves.any() and system.norm(driving) <= ROUND_OFF * system.norm(system.gross_forces()):
             self.share = 1.0
             return
-        if len(system.parts) > len(system.solids):  # the ground alone has been checked by its shape
+        if system.has_structures:  # the ground alone has been checked by its shape
             system.require_regular()
         rate = self.moves + system.solve_elastic(driving)
         # A move applies its reactions.
-        self.force = float(np.linalg.norm(system.elastic_forces(rate))) if self.moves.any() else system.norm(driving)
+        self.force = force or (
+            float(np.linalg.norm(system.elastic_forces(rate))) if self.moves.any() else system.norm(driving)
+        )
         self.size = 0.0 if self.moves.any() else float(np.sqrt(abs(driving @ rate)))
         self.haste = float(np.clip(greatest / self.size, 1, MOST_HASTE)) if self.size else 1.0
         residual = self.start + self.forces - system.internal(rate)

@@ -40,6 +40,12 @@ class Bounds:
             return self._lower
         return self._upper if self._upper.ending == "limit" else None
 
+    def collapse_if_weaker(self, factor: float) -> Path | None:
+        """The same for Davis's ground with its strength divided by a factor."""
+        with self._from_origin("davis", factor):
+            path = carry(self.system, self.target)
+        return path if path.ending == "limit" else None
+
     @cached_property
     def _lower(self) -> Path:
         if not self.loaded:  # a stage that only imposes moves has no mechanism
@@ -64,12 +70,16 @@ class Bounds:
             return carry(self.system, self.target)
 
     @contextmanager
-    def _from_origin(self, flow: Flow) -> Iterator[None]:
+    def _from_origin(self, flow: Flow, weaker: float = 1.0) -> Iterator[None]:
         system, strengths = self.system, self.strengths
         now, moduli = system.checkpoint(), [solid.moduli for solid in system.solids]
         system.restore(self.origin)
         if strengths.ground.flow == "own":
-            system.reduce(replace(strengths, ground=replace(strengths.ground, flow=flow)))
+            factor = strengths.ground.factor
+            for solid in system.solids:
+                solid.hold_strength(factor * solid.implied_strength(factor))
+            self.origin = system.checkpoint()
+            system.reduce(replace(strengths, ground=replace(strengths.ground, factor=weaker * factor, flow=flow)))
         yield
         system.reduce(strengths)
         system.restore(now)

@@ -13,7 +13,6 @@ from fem.model.sequence import Phase
 from fem.solvers.discretisation.constraints import Constraints, underside
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.loads import Forces
-from fem.solvers.water.pressure import exposed_edges, hydrostatic
 from meshes.plane import project
 
 STEEP = 1.001  # a slope of the underside that is past 45 degrees
@@ -36,15 +35,6 @@ def before_solving(
             warnings.append(
                 f"{load.key} has nothing under some of its length in stage {lost[0]!r}, and is left off there."
             )
-    for phase in sequence:
-        if phase.water is not None:
-            edges, _, open_air = exposed_edges(domain, phase, constraints.fixed(phase))
-            if hydrostatic(domain, phase, *domain.mesh.nodes[domain.mesh.edges.nodes[edges[~open_air], 0]].T).any():
-                warnings.append(
-                    f"From stage {phase.stage.name!r} there is an opening under the water table. It is taken as dry "
-                    "and sealed: the pore pressure round it stays hydrostatic, and its wall must carry that."
-                )
-                break
     for region in domain.mesh.regions:
         widest = min(domain.model.materials[phase.materials[region]].widest_band(domain.units) for phase in sequence)
         if widest == np.inf:
@@ -112,6 +102,6 @@ def _softer_swaps(domain: Domain, sequence: Sequence[Phase]) -> list[str]:
             warnings.append(
                 f"Stage {phase.stage.name!r} gives {' and '.join(softer)} a softer material, which by itself moves "
                 "nothing: the ground keeps its stress, and does not consolidate or creep. The new stiffness acts only "
-                "on later loads. For the long-term movement, run the stages with that material from the start."
+                'on later loads. For the long-term movement, give drainage = "undrained" and a stage with consolidate.'
             )
     return warnings

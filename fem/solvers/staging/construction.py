@@ -27,9 +27,12 @@ from fem.solvers.discretisation.system import System, gather, in_use
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
-from fem.solvers.record import COLLAPSED, NOT_CONVERGED, Fields, Record
-from fem.solvers.staging import advice, checks
-from fem.solvers.water.pressure import in_joints_only, pore_pressures, total_overburden, water_forces
+from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Fields, Record
+from fem.solvers.staging import advice, checks, water_advice, wetting
+from fem.solvers.staging.consolidation import Consolidation
+from fem.solvers.water.fitting import smoothed_excess
+from fem.solvers.water.forces import water_forces
+from fem.solvers.water.pressure import Groundwater
 from meshes.mesh import Mesh
 
 GRAVITY = np.array([0.0, -1.0, 0.0])
@@ -48,6 +51,7 @@ class History:
     unreleased: tuple[tuple[Array, float], ...] = ()  # each excavation's force, and the share of it released
     age: dict[Item, int] = field(default_factory=dict)  # larger for an item that was added later
     greatest: float = 0.0  # the size of the largest stage after the first
+    time: float = 0.0  # in days
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ class Construction:
         self.model, self.phases = model, phases(model)
         self.domain = domain = Domain(model, mesh)
         self.constraints = Constraints(domain)
+        self.groundwater = Groundwater(domain, self.constraints)
         self.loads = build_loads(domain, self.phases)
         for phase in self.phases:
             self.constraints.moves(phase)
@@ -73,6 +78,7 @@ class Construction:
             ):
                 check_held(domain, phase, self.constraints.fixed(phase))
         self.warnings = checks.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
+        self.warnings += water_advice.before_solving(self.groundwater, self.phases)
         self.history = History(np.zeros(domain.size), np.zeros(domain.size))
         self.strengths = Strengths()
         self._system: System | None = None
@@ -85,8 +91,10 @@ class Construction:
     def branch(self) -> Iterator[None]:
         """Nothing done inside is seen afterwards."""
         before = self.snapshot()
-        yield
-        self.restore(before)
+        try:
+            yield
+        finally:
+            self.restore(before)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(self.history, self.strengths, [part.committed for part in self.domain.parts])
@@ -120,7 +128,7 @@ class Construction:
         domain = self.domain
         record = Record(phase.stage.name, domain.cut.mesh, domain.active_cells(phase), domain.cell_materials(phase))
         record.figures |= {key: value for key, value in (("kh", phase.kh), ("kv", phase.kv)) if value}
-        record.figures["dynamic_relaxation"] = False
+        record.figures |= {"dynamic_relaxation": False, "time": self.history.time}
         return record
 
     def start_in(self, phase: Phase, age: dict[Item, int]) -> None:
@@ -131,7 +139,7 @@ class Construction:
 
     def load_interfaces(self, phase: Phase) -> None:
         """Give them the tractions of the ground's stress."""
-        self.domain.interfaces.start_at_rest(partial(in_joints_only, self.domain, phase))
+        self.domain.interfaces.start_at_rest(partial(self.groundwater.in_joints_only, phase))
 
     def prepare(self, phase: Phase) -> Record:
         """Make a stage's changes, which leave the model out of balance."""
@@ -140,6 +148,7 @@ class Construction:
         if stage.reset:
             self._reset()
         self._build(phase)
+        wetting.describe(self.groundwater, phase, record)
         system = self.system(phase)
         record.warnings += advice.once_built(domain, phase, self.constraints, self.history.unreleased)
         if stage.initial == "k0":
@@ -160,38 +169,75 @@ class Construction:
         forces = external - internal - accepted
         if stage.initial and system.norm(forces) <= AT_REST * np.linalg.norm(internal):
             forces = np.zeros(domain.size)
-        bounds = Bounds(system, forces, self.strengths)
-        stepper = Stepper(system, forces, moves, self.model.solver, bounds)
+        timed = stage.timed and domain.undrained_cells(phase).any()
+        ramped = float(bool(timed and stage.duration))
         try:
-            stepper.run(stage.steps, report, self.history.greatest)
+            force, size = self._at_once(phase, (1 - ramped) * forces, (1 - ramped) * moves, record, report)
+            if timed and record.status == CONVERGED:
+                force = max(force, self._in_time(phase, ramped * forces, ramped * moves, record, report))
         except Singular:
             cause = f"in stage {stage.name!r} the model is free to drift: some part of it can move without straining"
             raise InputError(
                 "supports", cause, "look for a missing support, a loose structure, or stiffnesses far out of scale"
             ) from None
+        if record.status != CONVERGED:
+            return record
+        if not timed:
+            self._pass_time(stage.duration or 0.0, record)
+        if stage.initial:
+            self._reset()
+        unbalanced = external - domain.internal()
+        record.residual = system.norm(unbalanced - accepted) / force if force else 0.0
+        greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, size)
+        self.history = replace(self.history, accepted=unbalanced * system.free, greatest=greatest)
+        record.fields = self.fields(phase, external)
+        record.warnings += advice.after_stage(domain, record, stage.initial is not None)
+        record.warnings += water_advice.suction(domain, record)
+        return record
+
+    def _at_once(
+        self, phase: Phase, forces: Array, moves: Array, record: Record, report: Callable[[float], None]
+    ) -> tuple[float, float]:
+        """Apply changes with no time for water to flow. Returns their force and their size."""
+        system = self.system(phase)
+        bounds = Bounds(system, forces, self.strengths)
+        stepper = Stepper(system, forces, moves, self.model.solver, bounds)
+        stepper.run(phase.stage.steps, report, self.history.greatest)
         collapse = bounds.collapse() if stepper.share < 1 else None
         record.share, record.increments, record.iterations = stepper.share, stepper.increments, system.iterations
         record.figures["dynamic_relaxation"] = stepper.relaxed
         self.move(stepper.displacement)
         if stepper.share < 1:
-            return self._failed(record, collapse)
-        if stage.initial:
-            self._reset()
-        unbalanced = external - domain.internal()
-        record.residual = system.norm(unbalanced - accepted) / stepper.force if stepper.force else 0.0
-        greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, stepper.size)
-        self.history = replace(self.history, accepted=unbalanced * system.free, greatest=greatest)
-        record.fields = self.fields(phase, external)
-        record.warnings += advice.after_stage(domain, record, stage.initial is not None)
-        return record
+            record.share = max(record.share, collapse.limit if collapse else 0.0)
+            self._fail(record, collapse)
+            record.warnings.append(advice.failure(record))
+        return stepper.force, stepper.size
 
-    def _failed(self, record: Record, collapse: Path | None) -> Record:
+    def _in_time(
+        self, phase: Phase, forces: Array, moves: Array, record: Record, report: Callable[[float], None]
+    ) -> float:
+        """Consolidate, while any changes are ramped. Returns the force that this moves on to the soil."""
+        history = self.history
+        run = Consolidation(self.groundwater, phase, self.system(phase), forces, moves, self.strengths)
+        record.figures["history"] = run.run(history.time, history.displacement, report)
+        record.share, record.increments = run.share, record.increments + run.increments
+        record.iterations += run.iterations
+        record.figures["dynamic_relaxation"] |= run.relaxed
+        self.move(run.displacement)
+        self._pass_time(run.time, record)
+        record.warnings += run.warnings
+        if not run.finished:
+            self._fail(record, run.collapse)
+            record.warnings.append(water_advice.stalled(record, run.time))
+        return run.force
+
+    def _pass_time(self, days: float, record: Record) -> None:
+        self.history = replace(self.history, time=self.history.time + days)
+        record.figures["time"] = self.history.time
+
+    def _fail(self, record: Record, collapse: Path | None) -> None:
         record.status = NOT_CONVERGED if collapse is None else COLLAPSED
-        if collapse is not None:
-            record.share = max(record.share, collapse.limit)
-            record.mechanism = self.domain.mechanism(collapse.increment)
-        record.warnings.append(advice.failure(record))
-        return record
+        record.mechanism = None if collapse is None else self.domain.mechanism(collapse.increment)
 
     def _shed_excess_stress(self, system: System) -> None:
         """Bring K0 stresses, or another material's, within the strength. The stage carries what they shed."""
@@ -215,9 +261,9 @@ class Construction:
         unreleased = history.unreleased
         if history.phase is not None and any(table == "regions" for table, _ in phase.removed):
             stripped = replace(history.phase, present=history.phase.present - phase.removed)
-            before = self._ground_forces(history.phase) - domain.internal()
+            before = None if relax is None else self._ground_forces(history.phase) - domain.internal()
             domain.place(stripped)
-            if relax is not None:
+            if before is not None:
                 dug = before - self._ground_forces(stripped) + domain.internal()
                 unreleased += ((dug * in_use(domain.parts, domain.size), 0.0),)
         if relax is not None:
@@ -226,25 +272,14 @@ class Construction:
             unreleased = ()
         standing = in_use(domain.parts, domain.size)
         age = history.age | dict.fromkeys(phase.added, 1 + max(history.age.values(), default=0))
-        self.history = History(
-            history.displacement * standing, history.accepted * standing, phase, unreleased, age, history.greatest
-        )
-        if history.phase is None or phase.materials == history.phase.materials:
-            domain.place(phase)
-            return
-        # Ground that stays keeps its total stress, so its effective stress takes up any change of pore pressure that
-        # the new material brings. A change of the water table in the same stage is a load like any other.
-        before = pore_pressures(domain, history.phase)
-        domain.place(phase)
-        stayed = domain.cells_of({name for table, name in phase.present - phase.added if table == "regions"})
-        rows = zip(domain.solids, domain.mesh.spans, before, pore_pressures(domain, history.phase), strict=True)
-        for solid, span, old, new in rows:
-            solid.add_stress(solid.isotropic((new - old) * stayed[span, None]))
+        kept = {"displacement": history.displacement * standing, "accepted": history.accepted * standing}
+        self.history = replace(history, phase=phase, unreleased=unreleased, age=age, **kept)
+        wetting.place(self.groundwater, history.phase, phase)
 
     def _ground_forces(self, phase: Phase) -> Array:
         """Weight, earthquake and water."""
         weight = self.domain.weight(GRAVITY + np.array([phase.kh, phase.kv, 0]))
-        return weight + water_forces(self.domain, phase, self.constraints.fixed(phase))
+        return weight + water_forces(self.groundwater, phase)
 
     def external(self, phase: Phase) -> Array:
         forces = self._ground_forces(phase)
@@ -258,12 +293,12 @@ class Construction:
         domain = self.domain
         blankets = [load for name, load in self.loads.items() if name in phase.names("loads") and load.blanket(phase)]
         surcharge = sum(load.blanket(phase) for load in blankets)
-        columns = zip(total_overburden(domain, phase), pore_pressures(domain, phase), strict=True)
+        columns = zip(self.groundwater.total_overburden(phase), self.groundwater.pore_pressures(phase), strict=True)
         set_at_rest(domain, [weight + surcharge - pressure for weight, pressure in columns])
         self.load_interfaces(phase)
         weight = gather(domain.solids, (solid.body_forces(GRAVITY) for solid in domain.solids), domain.size)
         weight += sum(load.forces(phase) for load in blankets)
-        unbalanced = weight + water_forces(domain, phase, self.constraints.fixed(phase)) - domain.internal()
+        unbalanced = weight + water_forces(self.groundwater, phase) - domain.internal()
         imbalance = system.norm(unbalanced) / (system.norm(weight) or 1.0)
         record.figures["initial_imbalance"] = imbalance
         system.internal(np.zeros(domain.size))
@@ -275,15 +310,19 @@ class Construction:
             solid.amend(strain=np.zeros(solid.committed["strain"].shape))
 
     def fields(self, phase: Phase, external: Array) -> Fields:
-        domain = self.domain
+        domain, excess = self.domain, smoothed_excess(self.domain)
+        held = self.strengths.ground.flow != "own"
         return Fields(
             displacement=domain.nodal(self.history.displacement),
             stress=[solid.committed["stress"] for solid in domain.solids],
             strain=[solid.committed["strain"] for solid in domain.solids],
-            pore_pressure=pore_pressures(domain, phase),
+            pore_pressure=self.groundwater.pore_pressures(phase),
             yielded=[solid.committed["yielded"] for solid in domain.solids],
             reactions=self.constraints.reactions(phase, domain.internal() - external, self.history.age)
             | {name: force for table in domain.structures for name, force in table.reactions().items()},
             cracks=[solid.cracks() for solid in domain.solids],
             structures=domain.readings(self.history.displacement),
+            excess_pore_pressure=excess,
+            undrained_strength=excess and [s.held_strength if held else s.implied_strength() for s in domain.solids],
+            water_weight=self.groundwater.unit_weight(phase),
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -19,7 +20,8 @@ from fem.solvers.staging.repetition import lead_up
 from fem.solvers.staging.safety import Examination
 from fem.solvers.staging.skin import deeper_mechanism, is_skin
 from fem.solvers.staging.transfer import take_state
-from fem.solvers.water.pressure import exposed_edges
+from fem.solvers.water.boundaries import exposed_edges
+from fem.solvers.water.free_surface import NoFlowFound
 from materials.reduction import Reduction
 from meshes.mesh import Mesh
 from meshes.refine import refine_with_parents
@@ -105,25 +107,30 @@ class _Adaptation:
             MOST_REFINED if self.safety.refine else MOST_UNKNOWNS
         ):
             return None
-        fine = Construction(coarse.model, mesh)
-        finer = Examination(fine, self.phase, self._progress)
+        finer = Examination(Construction(coarse.model, mesh), self.phase, self._progress)
+        try:
+            record = self._search(finer, last, parents)
+        except NoFlowFound:
+            return None
+        if record is None or not record.figures[finer.key] or record.mechanism is None:
+            return None
+        same_band = not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND
+        return finer, record, bool(same_band)
+
+    def _search(self, finer: Examination, last: Examination, parents: Array) -> Record | None:
+        fine, coarse = finer.construction, last.construction
         # Lost strength and a force that is held back come from the history, so such a model is built again.
         if last.system.can_soften or coarse.history.unreleased:
-            if not last.system.can_soften:
+            if not (last.system.can_soften or coarse.domain.waters):
                 fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
             earlier = lead_up(fine, self.phase)
             built = (
                 fine.advance(each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier
             )
-            record = finer.from_stage() if all(built) else None
-        else:
-            t = last.return_to_limit()
-            take_state(fine, coarse, parents, finer.start)
-            record = finer.from_near(t)
-        if record is None or not record.figures[finer.key] or record.mechanism is None:
-            return None
-        same_band = not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND
-        return finer, record, bool(same_band)
+            return finer.from_stage() if all(built) else None
+        t = last.return_to_limit()
+        take_state(fine, coarse, parents, finer.start)
+        return finer.from_near(t)
 
     def _finer_mesh(self, coarse: Construction, marked: Array) -> tuple[Mesh, Array]:
         """Split the marked cells, and those at a yielding face as often as they need."""
@@ -160,4 +167,5 @@ class _Adaptation:
             sum(getattr(each, key) for each in self.rounds) for key in ("iterations", "increments")
         )
         notes = list(dict.fromkeys([*first.warnings, *record.warnings]))
-        return replace(record, figures=figures, iterations=iterations, increments=increments, warnings=notes)
+        effort: dict[str, Any] = dict(iterations=iterations, increments=increments)
+        return replace(record, figures=figures, warnings=notes, flow_net=first.flow_net, **effort)

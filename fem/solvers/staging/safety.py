@@ -57,16 +57,20 @@ class Examination:
             self.start = replace(phase, present=phase.present - {("loads", self.safety.load)})
         elif self.safety.load:
             self.start = replace(phase, kh=0.0)
+        # An initial stress is set drained. The search from it is not.
+        self._as_given = self.start
+        self.start = replace(self.start, stage=phase.stage.model_copy(update={"initial": None, "stress": None}))
 
     def from_stage(self) -> Record:
         """Make the stage's changes to the construction as it stands, and search from there."""
         construction = self.construction
-        staged = construction.prepare(self.start)
+        staged = construction.prepare(self._as_given)
         notes = list(staged.warnings)
         # A perfectly plastic limit does not depend on the path to it, so the stage's own forces can wait.
         imposing = construction.imposes(self.start)
-        if imposing or construction.system(self.start).can_soften:
-            construction.settle(self.start, staged, lambda share: self.report(SETTLING * share))
+        needs_stress = self.phase.stage.initial and construction.domain.undrained_cells(self.start).any()
+        if imposing or needs_stress or construction.system(self.start).can_soften:
+            construction.settle(self._as_given, staged, lambda share: self.report(SETTLING * share))
             if staged.status != CONVERGED and imposing:
                 staged.figures |= dict.fromkeys((self.key, f"{self.key}_associated"))
                 self.built = False
@@ -74,6 +78,8 @@ class Examination:
             if staged.status != CONVERGED:  # ground that cannot stand still has a factor
                 notes.append(safety_advice.own_changes_failed(staged))
             construction.domain.place(self.start)  # locks off the jacks
+        for solid in construction.domain.solids:
+            solid.hold_strength(solid.implied_strength())
         self.staged_forces = construction.domain.readings(construction.history.displacement)
         self._begin(replace(staged, status=CONVERGED, share=1.0, fields=None, mechanism=None, warnings=notes))
         return self._both_limits(self._search("davis"))

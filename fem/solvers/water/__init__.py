@@ -1,1 +1,1 @@
-"""Pore pressure, and the forces of water."""
+"""Pore pressure from a table, from seepage or from consolidation, and the forces of water."""

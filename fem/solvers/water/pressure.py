@@ -1,133 +1,173 @@
-"""Pore pressure, and the nodal forces of the water in and on the ground. Pressure is positive."""
+"""The steady pore pressure of each stage, and the weight that it adds to the ground. Pressure is positive."""
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 from numpy import ndarray as Array
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from elements.geometry import EdgeGeometry
+from fem.model.meshing import edges_of
 from fem.model.sequence import Phase
+from fem.model.water import level_of
+from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import overburden, sum_above
-from fem.solvers.discretisation.loads import edge_forces
-from fem.solvers.discretisation.probes import Probes
-from fem.solvers.discretisation.system import gather
+from fem.solvers.water.boundaries import boundaries_in, exposed_edges
+from fem.solvers.water.seepage import Seepage
+
+KEPT_FLOWS = 2  # a stage looks back only to the one before it
+INSIDE = 0.999  # a cell's nodes are drawn in by this much, so that a table that steps at its side is read on its own
 
 
-def hydrostatic(domain: Domain, phase: Phase, x: Array, y: Array) -> Array:
-    water = phase.water
-    if water is None or not water.table:
-        return np.zeros(y.shape)
-    unit_weight = water.derived(domain.units)["unit_weight"]
-    return unit_weight * np.maximum(water.level(x) - y, 0)
+class Groundwater:
+    """Lists of arrays are at the integration points, block by block."""
+
+    def __init__(self, domain: Domain, constraints: Constraints) -> None:
+        self.domain, self.constraints = domain, constraints
+        self.changes_weight = any(material.water_weight for material in domain.materials)
+        self._flows: dict[Hashable, Seepage] = {}
+        self._cells = [np.arange(span.start, span.stop) for span in domain.mesh.spans]
+
+    def is_dry(self, phase: Phase) -> bool:
+        water = phase.water
+        return not (water.table or water.regions or water.steady or any(each.ru for each in self.domain.materials))
+
+    def unit_weight(self, phase: Phase) -> float:
+        return phase.water.derived(self.domain.units)["unit_weight"]
+
+    def pressure_of(self, phase: Phase, pressure_head: Array) -> Array:
+        return self.unit_weight(phase) * np.maximum(pressure_head, 0)
+
+    def seepage(self, phase: Phase) -> Seepage:
+        """Stages with the same flow share it. It is checked here, and solved when it is first read."""
+        items = frozenset(item for item in phase.present if item[0] not in ("loads", "cables", "interfaces"))
+        key = phase.water.table, phase.water.sides, items, tuple(phase.materials.values())
+        flow = self._flows.pop(key, None) or Seepage(self.domain, phase, self.constraints.fixed(phase))
+        self._flows = dict([*self._flows.items(), (key, flow)][-KEPT_FLOWS:])
+        return flow
+
+    def level(self, phase: Phase, cells: Array, x: Array) -> Array:
+        """The level (cell, point) of each cell's own table. Cell -1 has the general one, and no table is at -inf."""
+        level, mesh = phase.water.level(x), self.domain.mesh
+        for name, table in phase.water.regions.items():
+            own = (cells >= 0) & (mesh.cell_region[cells] == mesh.regions.index(name))
+            level[own] = level_of(table, x[own])
+        return level
+
+    def under_table(self, phase: Phase, cells: Array, places: Array) -> Array:
+        """The depth of places (cell, point, 2) under their cells' tables. It is negative above them."""
+        return np.maximum(self.level(phase, cells, places[..., 0]) - places[..., 1], -self.domain.mesh.extent)
+
+    def pressure_head(self, phase: Phase, cells: Array, places: Array) -> Array:
+        """The same from the flow, in the ground that has any."""
+        still = self.under_table(phase, cells, places)
+        if not phase.water.steady:
+            return still
+        found = self.seepage(phase).pressure_head(np.repeat(cells, still.shape[1]), places.reshape(-1, 2))
+        return np.where(np.isnan(found).reshape(still.shape), still, found.reshape(still.shape))
+
+    def pore_pressures(self, phase: Phase) -> list[Array]:
+        domain = self.domain
+        ratios = np.array([np.nan if material.ru is None else material.ru for material in domain.materials])
+        porous = np.array([material.porous for material in domain.materials])
+        weights = [0.0] * len(domain.solids) if np.isnan(ratios).all() else self.total_overburden(phase)
+        pressures = []
+        for solid, cells, weight in zip(domain.solids, self._cells, weights, strict=True):
+            material = solid.committed["material"][:, None]
+            from_head = self.pressure_of(phase, self.pressure_head(phase, cells, solid.geometry.positions))
+            pressure = np.where(np.isnan(ratios[material]), from_head, ratios[material] * weight)
+            pressures.append(pressure * porous[material] * solid.active[:, None])
+        return pressures
+
+    def in_joints_only(self, phase: Phase, cells: Array, places: Array) -> Array:
+        """The pressure (cell, point) of water that fills a joint beside ground that works in total stress."""
+        porous = self.domain.porous_cells(phase)
+        return self.pressure_of(phase, self.under_table(phase, cells, places)) * ~porous[cells, None]
+
+    def saturate(self, phase: Phase) -> None:
+        """Give the ground under the water its saturated weight. In a cell that the surface cuts, that is graded.
+
+        Undrained ground loses none until it has consolidated to the end.
+        """
+        if not self.changes_weight:
+            return
+        for solid, cells in zip(self.domain.solids, self._cells, strict=True):
+            nodes, places = self.domain.xy[solid.nodes], solid.geometry.positions
+            middle = places.mean(axis=1, keepdims=True)
+            rim = self.pressure_head(phase, cells, middle + INSIDE * (nodes - middle))
+            low, high = rim.min(axis=1, keepdims=True), rim.max(axis=1, keepdims=True)
+            graded = np.clip(0.5 + 2 * self.pressure_head(phase, cells, places) / (high - low + 1e-300), 0, 1)
+            kept = solid.committed["saturation"] * (
+                solid.committed["undrained"][:, None] & (not phase.stage.consolidate)
+            )
+            solid.amend(saturation=np.maximum(np.where(low >= 0, 1.0, np.where(high <= 0, 0.0, graded)), kept))
+
+    def total_overburden(self, phase: Phase) -> list[Array]:
+        """The weight of the ground above each point, and of any water that stands on it."""
+        domain, active = self.domain, self.domain.active_cells(phase)
+        dry, gains = np.array([(each.unit_weight, each.water_weight) for each in domain.materials]).T
+        places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
+        weight = overburden(domain.mesh, dry[domain.cell_materials(phase)] * active, places)
+        if not self.is_dry(phase):
+            weight += self._gained(phase, gains[domain.cell_materials(phase)] * active, places)
+            weight += self.pressure_of(phase, self.surface(phase, places[:, 0])[1])
+        return self.by_block(weight)
+
+    def standing_level(self, phase: Phase, edges: Array, open_air: Array, x: Array) -> Array:
+        """The level (edge, point) of the free water outside exposed edges.
+
+        It is the table, or that of the region that was dug away there. In steady flow, a water boundary's head comes first.
+        """
+        mesh, active = self.domain.mesh, self.domain.active_cells(phase)
+        beyond = np.where(active[mesh.edges.left[edges]], mesh.edges.right[edges], mesh.edges.left[edges])
+        level = np.where(open_air[:, None], self.level(phase, beyond, x), -np.inf)
+        for key, boundary in boundaries_in(self.domain, phase).items():
+            if phase.water.steady and boundary.head is not None and boundary.point is None:
+                level[np.isin(edges, edges_of(mesh, key, boundary))] = boundary.head
+        return level
+
+    def surface(self, phase: Phase, x: Array) -> tuple[Array, Array]:
+        """The level of the top of the ground at each x, and the depth of the water on it."""
+        mesh = self.domain.mesh
+        edges, sides, _ = exposed_edges(self.domain, phase, np.zeros(self.domain.size, dtype=bool))
+        ends = mesh.nodes[mesh.edges.nodes[edges, :2]]
+        upward = sides * (ends[:, 0, 0] - ends[:, 1, 0]) > mesh.tolerance
+        top = np.flatnonzero(upward & (sum_above(ends, sides, ends.mean(axis=1)) <= mesh.tolerance))
+        top = top[np.argsort(ends[top, :, 0].min(axis=1))]
+        over = top[np.maximum(np.searchsorted(ends[top, :, 0].min(axis=1), x, side="right") - 1, 0)]
+        (x0, y0), (x1, y1) = ends[over].transpose(1, 2, 0)
+        ground = y0 + (y1 - y0) * np.clip((x - x0) / (x1 - x0), 0, 1)
+        level = self.standing_level(phase, edges[over], np.ones(len(x), dtype=bool), x[:, None])[:, 0]
+        return ground, np.maximum(level - ground, 0)
+
+    def by_block(self, values: Array) -> list[Array]:
+        shapes = [solid.geometry.volumes.shape for solid in self.domain.solids]
+        blocks = np.split(values, np.cumsum([cells * points for cells, points in shapes])[:-1])
+        return [block.reshape(shape) for block, shape in zip(blocks, shapes, strict=True)]
+
+    def _gained(self, phase: Phase, gains: Array, places: Array) -> Array:
+        """What saturation adds to the weight above some places, given what it adds to each cell's unit weight."""
+        mesh, weight = self.domain.mesh, np.zeros(len(places))
+        if gains.any() and phase.water.steady:
+            (flow := self.seepage(phase)).solve()
+            network, cells = flow.network, flow.parents[flow.network.cell]
+            wet = _wet_share((flow.flow.head - network.y)[network.triangles]) * gains[cells]
+            corners = network.xy[network.triangles[wet > 0]]
+            sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+            weight += sum_above(sides, np.repeat(wet[wet > 0], 3), places)
+            gains = gains * ~np.isin(np.arange(len(gains)), cells)
+        tables = [phase.water.regions.get(name, phase.water.table) for name in mesh.regions]
+        for table in set(tables) - {()} if gains.any() else ():
+            own = gains * np.array([each == table for each in tables])[mesh.cell_region]
+            surface = np.column_stack([places[:, 0], np.maximum(level_of(table, places[:, 0]), places[:, 1])])
+            weight += overburden(mesh, own, places) - overburden(mesh, own, surface)
+        return weight
 
 
-def total_overburden(domain: Domain, phase: Phase) -> list[Array]:
-    """The weight of the ground above each integration point, and of any water that stands on it."""
-    weights = overburden(domain, phase)
-    if phase.water is None:
-        return weights
-    depths = overburden(domain, phase, np.ones(len(domain.materials)))
-    places = [np.moveaxis(solid.geometry.positions, -1, 0) for solid in domain.solids]
-    rows = zip(weights, depths, places, strict=True)
-    return [weight + hydrostatic(domain, phase, x, y + depth) for weight, depth, (x, y) in rows]
-
-
-def pore_pressures(domain: Domain, phase: Phase) -> list[Array]:
-    """At the integration points, block by block."""
-    ratios = np.array([np.nan if material.ru is None else material.ru for material in domain.materials])
-    porous = np.array([material.porous for material in domain.materials])
-    weights = [0.0] * len(domain.solids) if np.isnan(ratios).all() else total_overburden(domain, phase)
-    pressures = []
-    for solid, weight in zip(domain.solids, weights, strict=True):
-        material = solid.committed["material"][:, None]
-        from_table = hydrostatic(domain, phase, *np.moveaxis(solid.geometry.positions, -1, 0))
-        pressure = np.where(np.isnan(ratios[material]), from_table, ratios[material] * weight)
-        pressures.append(pressure * porous[material] * solid.active[:, None])
-    return pressures
-
-
-def in_joints_only(domain: Domain, phase: Phase, cells: Array, positions: Array) -> Array:
-    """The pressure (cell, point) of water that fills a joint beside ground that works in total stress."""
-    porous = np.array([material.porous for material in domain.materials])[domain.cell_materials(phase)]
-    return hydrostatic(domain, phase, positions[..., 0], positions[..., 1]) * ~porous[cells, None]
-
-
-def water_forces(domain: Domain, phase: Phase, fixed: Array) -> Array:
-    """What the water adds to the external force, when the elements carry effective stress."""
-    if phase.water is None and not any(material.ru for material in domain.materials):
-        return np.zeros(domain.size)
-    isotropic = 1.0 * (np.arange(domain.kinematics.stresses) < 3)
-    pairs = zip(domain.solids, pore_pressures(domain, phase), strict=True)
-    forces = gather(domain.solids, (solid.stress_forces(p[..., None] * isotropic) for solid, p in pairs), domain.size)
-    edges, sides, open_air = exposed_edges(domain, phase, fixed)
-    edges, sides = edges[open_air], sides[open_air]
-    # Water outside a wall with an interface presses on the wall, and the joint behind it has the ground's.
-    walled = np.isin(edges, np.intersect1d(domain.opened, domain.beams.edges))[:, None]
-    nodes = np.where(walled, domain.beams.carrier[edges], domain.side_nodes(edges, sides > 0))
-    forces += _push(domain, nodes, sides[:, None] * _beside(domain, phase, nodes, -sides))
-    return forces + _in_joints(domain, phase) + _on_free_beams(domain, phase)
-
-
-def _beside(domain: Domain, phase: Phase, nodes: Array, sides: Array | float) -> Array:
-    """The table's pressure (edge, point) just to the left (+1) or right (-1) of some edges: it may step there."""
-    geometry = EdgeGeometry.of(domain.xy[nodes], domain.kinematics)
-    aside = 2 * domain.mesh.tolerance * np.reshape(sides, (-1, 1)) * geometry.left_normals[..., 0]
-    vertical = np.abs(geometry.tangents[..., 0]) < 1e-6
-    return hydrostatic(domain, phase, geometry.positions[..., 0] + aside * vertical, geometry.positions[..., 1])
-
-
-def _push(domain: Domain, nodes: Array, pressure: Array) -> Array:
-    """The forces of a pressure towards the left of some edges."""
-    geometry = EdgeGeometry.of(domain.xy[nodes], domain.kinematics)
-    return edge_forces(domain, nodes, geometry, pressure[..., None] * geometry.left_normals)
-
-
-def _in_joints(domain: Domain, phase: Phase) -> Array:
-    """Water fills the joints, so they too work in effective stress. A wall between two carries the difference."""
-    edges, forces = domain.opened, np.zeros(domain.size)
-    if not len(edges):
-        return forces
-    walled, grounded = np.isin(edges, domain.beams.edges), domain.sides_in_ground(edges, domain.active_cells(phase))
-    has_ratio = np.array([material.ru is not None for material in domain.materials])[domain.cell_materials(phase)]
-    points = EdgeGeometry.of(domain.xy[domain.cut.left[edges]], domain.kinematics).positions.reshape(-1, 2)
-    pores, faces = [block[..., None] for block in pore_pressures(domain, phase)], []
-    for side, cells in ((1, domain.mesh.edges.left[edges]), (-1, domain.mesh.edges.right[edges])):
-        own = Probes.within(domain.mesh, points, np.repeat(cells, 2)).reader(domain.solids)(pores).reshape(-1, 2)
-        faces.append(np.where(has_ratio[cells, None], own, _beside(domain, phase, domain.cut.left[edges], side)))
-    for side, nodes, face, present in zip((1, -1), (domain.cut.left, domain.cut.right), faces, grounded, strict=True):
-        pressure = np.where(
-            walled[:, None], face * present[:, None], np.maximum(*faces) * np.all(grounded, axis=0)[:, None]
-        )
-        forces += _push(domain, nodes[edges], side * pressure)
-        forces -= _push(domain, domain.beams.carrier[edges], side * pressure * walled[:, None])
-    return forces
-
-
-def _on_free_beams(domain: Domain, phase: Phase) -> Array:
-    """The difference in level across the beams that have no ground on either side."""
-    free = domain.beams.out_of_ground(domain.active_cells(phase))
-    if not len(free):
-        return np.zeros(domain.size)
-    return _push(domain, free, _beside(domain, phase, free, -1) - _beside(domain, phase, free, 1))
-
-
-def exposed_edges(domain: Domain, phase: Phase, fixed: Array) -> tuple[Array, Array, Array]:
-    """The boundary that no support holds; +1 or -1 for ground on its left or right; and whether it is in the open.
-
-    An edge is in the open if unheld boundary joins it to one that sees the sky. A buried opening is not, so it is dry.
-    """
-    mesh = domain.mesh
-    left, right = domain.sides_in_ground(np.arange(len(mesh.edges.left)), domain.active_cells(phase))
-    edges = np.flatnonzero(left != right)
-    sides, nodes = np.where(left[edges], 1.0, -1.0), mesh.edges.nodes[edges, :2]
-    ends = mesh.nodes[nodes]
-    chords = sides[:, None] * (ends[:, 1] - ends[:, 0])
-    held = fixed[domain.unknowns.movement(nodes, (0, 1))].all(axis=1)
-    free = ~(held | (np.abs(chords[:, ::-1]) <= mesh.tolerance)).all(axis=1)
-    sees_sky = (chords[:, 0] < -mesh.tolerance) & (sum_above(ends, sides, ends.mean(axis=1)) <= mesh.tolerance)
-    links = coo_array((np.ones((free | sees_sky).sum()), tuple(nodes[free | sees_sky].T)), (len(mesh.nodes),) * 2)
-    chain = connected_components(links, directed=False)[1][nodes[:, 0]]
-    return edges[free], sides[free], np.isin(chain, chain[sees_sky])[free]
+def _wet_share(values: Array) -> Array:
+    """The share of each triangle in which a linear function is positive, from its values (triangle, 3)."""
+    low, middle, high = np.sort(values, axis=1).T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        cut = np.where(middle < 0, high**2 / (high - middle), high - low - low**2 / (middle - low)) / (high - low)
+    return np.where(low >= 0, 1.0, np.where(high <= 0, 0.0, cut))

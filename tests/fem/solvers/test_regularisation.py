@@ -15,7 +15,9 @@ def held_at_its_base(soil, shape="q4", analysis="plane_strain"):
     mesh, kinematics = grid_mesh([1, 2, 3, 4], [0, 1, 2, 3], shape, jitter=0.2), Kinematics(analysis)
     unknowns = Unknowns(mesh.nodes, kinematics)
     solid = Solid(shape, mesh.blocks[0].nodes, unknowns, [MohrCoulomb(**soil)], SYSTEMS["SI"])
-    solid.place(np.arange(mesh.cell_count) > 0, np.zeros(mesh.cell_count, dtype=int))
+    solid.place(
+        np.arange(mesh.cell_count) > 0, np.zeros(mesh.cell_count, dtype=int), np.zeros(mesh.cell_count, dtype=bool)
+    )
     return mesh, solid, System([solid], unknowns, np.repeat(mesh.nodes[:, 1] == 0, kinematics.components))
 
 

@@ -49,6 +49,13 @@ class Interfaces(Structures):
         strength = np.array([(t.cohesion, np.tan(np.radians(t.friction)), t.tension) for t in tables])[self.owner]
         self.part = Interface(near, far, ground.unknowns, np.where(np.isnan(given), stiffness, given), strength)
         self.parts = [self.part]
+        if ground.waters:
+            self.part.excess = self._excess_beside
+
+    def _excess_beside(self) -> Array:
+        """The greater excess pore pressure of the cells beside each element, in the trial state. Suction earns none."""
+        by_cell = np.concatenate([-water.trial["stress"].mean(axis=(1, 2)) for water in self.ground.waters])
+        return by_cell[self.cells].max(axis=1, initial=0.0)
 
     def place(self, present: Collection[str], active_cells: Array) -> None:
         for part in self.parts:

@@ -1,0 +1,49 @@
+"""What a stage's change of water or of material does to the ground, before any load is applied."""
+
+from __future__ import annotations
+
+from fem.model.sequence import Phase
+from fem.solvers.record import Record
+from fem.solvers.staging import water_advice
+from fem.solvers.water.outflow import exit_gradient, flow_net, heave_factor, seepage_figures
+from fem.solvers.water.pressure import Groundwater
+
+
+def place(water: Groundwater, before: Phase | None, phase: Phase) -> None:
+    """Make the parts those of a phase. Ground that stays keeps its total stress.
+
+    So its effective stress takes up any change of pore pressure that a new material brings. A change of the water is a
+    load, which undrained ground meets with an equal and opposite excess pressure.
+    """
+    domain = water.domain
+    if before is None or (phase.materials == before.materials and not domain.waters):
+        domain.place(phase)
+        water.saturate(phase)
+        return
+    old = water.pore_pressures(before)
+    trapped = [part.excess for part in domain.waters] or [0 * block for block in old]
+    domain.place(phase)
+    water.saturate(phase)
+    stayed = domain.cells_of({name for table, name in phase.present - phase.added if table == "regions"})
+    swapped, total_stress = water.pore_pressures(before), ~domain.porous_cells(phase)
+    for index, (solid, span) in enumerate(zip(domain.solids, domain.mesh.spans, strict=True)):
+        change = swapped[index] - old[index] - trapped[index] * total_stress[span, None]
+        if phase.materials != before.materials:
+            solid.add_stress(solid.isotropic(change * stayed[span, None]))
+    if not phase.stage.duration:  # over a duration, the ramped load itself brings the excess pressure
+        rows = zip(domain.waters, domain.mesh.spans, swapped, water.pore_pressures(phase), strict=False)
+        for part, span, was, now in rows:
+            part.set_excess(part.excess - (now - was) * stayed[span, None])
+
+
+def describe(water: Groundwater, phase: Phase, record: Record) -> None:
+    """Put the flow, and any risk of heave or piping, in a stage's record."""
+    if phase.water.steady:
+        (seepage := water.seepage(phase)).solve()
+        gradient = exit_gradient(water, phase)
+        record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
+        record.warnings += water_advice.after_seepage(record.name, seepage, gradient)
+    if phase.water.steady or phase.water.regions:
+        factor = heave_factor(water, phase)
+        record.figures["heave_factor"] = factor and factor.value
+        record.warnings += water_advice.heave(record.name, factor)

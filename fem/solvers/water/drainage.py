@@ -1,0 +1,209 @@
+"""The flow of excess pore pressure in undrained ground, one time step after another (Biot's consolidation).
+
+The water's tension w is linear between the corners of the cells, and zero where the ground drains. With u the movement,
+the water that the ground has taken in is m = Q' u - S w, and it changes at the rate H w. The second-order backward
+difference over a step dt is
+
+    (S + beta dt H) w = Q' du + S w_old - rho dm_old
+
+So w follows from du, and the ground sees the water as one more elastic part. Every solver of a stage then serves.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from numpy import ndarray as Array
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
+
+from elements.geometry import CellGeometry
+from elements.pore_water import PoreWater
+from elements.shapes import SOLIDS
+from fem.model.sequence import Phase
+from fem.solvers.algebra.factor import Factor
+from fem.solvers.algebra.pattern import Pattern
+from fem.solvers.water.boundaries import BURIED, OPEN_AIR, SIDES, WALLS, Outline
+from fem.solvers.water.fitting import corner_functions, fitted
+from fem.solvers.water.pressure import Groundwater
+
+NEVER = 1e12  # times the quickest cell's: the time that sealed ground is given, so that its equations can be solved
+
+
+def drainage_outline(water: Groundwater, phase: Phase) -> tuple[Outline, Array]:
+    """The undrained ground, and the faces (face, node) of its cut mesh at which the excess pressure is zero."""
+    domain, mesh = water.domain, water.domain.mesh
+    undrained, porous = domain.undrained_cells(phase), domain.porous_cells(phase)
+    outline = Outline.of(domain, phase, water.constraints.fixed(phase), undrained)
+    names = [key for key, each in outline.given.items() if each.drain or each.head is not None]
+    faces = [outline.faces(name)[0] for name in (OPEN_AIR, BURIED, SIDES, *names)]
+    drained, edges = np.append(porous & domain.active_cells(phase) & ~undrained, False), mesh.edges
+    passable = ~np.isin(np.arange(len(edges.left)), outline.mesh.edges_named(WALLS))
+    faces.append(outline.cut.left[passable & undrained[edges.left] & drained[edges.right]])
+    faces.append(outline.cut.right[passable & (edges.right >= 0) & undrained[edges.right] & drained[edges.left]])
+    return outline, np.vstack(faces)
+
+
+def sealed_cells(outline: Outline, outlets: Array) -> Array:
+    """The undrained cells from which no water can reach an outlet."""
+    cut, edges = outline.cut, outline.mesh.edges
+    pairs = np.vstack([cut.left[outline.conducting[edges.left]], cut.right[outline.conducting[edges.right]]])
+    links = coo_array((np.ones(len(pairs)), tuple(pairs[:, :2].T)), (len(cut.mesh.nodes),) * 2)
+    body = connected_components(links, directed=False)[1]
+    first = np.concatenate([block.nodes[:, 0] for block in cut.mesh.blocks])
+    return outline.conducting & ~np.isin(body[first], body[outlets[:, :2]])
+
+
+class _Block:
+    """The undrained cells of one shape. Arrays are indexed (cell, ...) over those cells alone."""
+
+    def __init__(self, drainage: Drainage, water: PoreWater, corners: Array, conductivity: Array) -> None:
+        solid, self.drainage, self.water, self.cells = water.solid, drainage, water, water.active
+        volumes, count = solid.geometry.volumes[self.cells], corners.shape[1]
+        self.corners, linear = corners[self.cells], SOLIDS["q4" if count == 4 else "t3"]
+        self.equations = np.where(self.cells[:, None], drainage.equation[corners], -1)
+        self.values = corner_functions(solid)  # (point, corner)
+        geometry = CellGeometry.of(linear, drainage.xy[self.corners], solid.kinematics)
+        gradients = geometry.gradients[..., :2]
+        driven = gradients @ conductivity[self.cells, None] * geometry.volumes[..., None, None]
+        self.conduction = np.einsum("epai,epbi->eab", driven, gradients)
+        everywhere = np.ones((len(self.cells), 1))
+        units = (solid.integrate(solid.isotropic(everywhere * column))[self.cells] for column in self.values.T)
+        self.coupling = np.stack(list(units), axis=-1)  # (cell, unknown, corner)
+        self.compliance = volumes / water.tangent[self.cells, :, 0, 0]  # of the water at each point
+        self.mass = np.einsum("ep,pa,pb->eab", volumes, self.values, self.values)
+        self.soil_storage = volumes @ self.values / self._confined_moduli()[:, None]
+        # A short step drains a layer thinner than a cell, and the pressure beside it would overshoot. Lumping the
+        # soil's own storage at the corners prevents that, and fades as the cells shrink.
+        self.lumping = self.soil_storage[..., None] * np.eye(count) - self.mass / self._confined_moduli()[:, None, None]
+        self.storage = self.lumping + np.einsum("ep,pa,pb->eab", self.compliance, self.values, self.values)
+
+    def _confined_moduli(self) -> Array:
+        return self.water.solid.confined_moduli()[self.cells].mean(axis=1)
+
+    def tension(self, displacement: Array) -> Array:
+        return self.at_points(self.drainage.solve(self.drainage.coupling @ displacement))
+
+    def at_points(self, nodal: Array) -> Array:
+        values = np.zeros((len(self.cells), len(self.values)))
+        values[self.cells] = nodal[self.corners] @ self.values.T
+        return values
+
+    def matrices(self) -> Array:
+        return self.storage + self.drainage.span * self.conduction
+
+    def stiffness(self) -> Array:
+        size = self.coupling.shape[1]
+        matrix = np.zeros((len(self.corners), *(size + self.corners.shape[1],) * 2))
+        matrix[:, :size, size:], matrix[:, size:, :size] = self.coupling, self.coupling.transpose(0, 2, 1)
+        matrix[:, size:, size:] = -self.matrices()
+        return matrix
+
+
+class Drainage:
+    """Vectors of tension and of volume run over the nodes of the cut mesh."""
+
+    def __init__(self, water: Groundwater, phase: Phase) -> None:
+        domain = water.domain
+        self.outline, self.outlets = drainage_outline(water, phase)
+        mesh = self.outline.cut.mesh
+        self.xy, self.size, self.span = mesh.nodes, len(mesh.nodes), 0.0
+        tensors = np.array([material.permeability_tensor() for material in domain.materials]) / water.unit_weight(phase)
+        rows = zip(domain.waters, mesh.blocks, mesh.spans, strict=True)
+        wet = [(part, block.corners, span) for part, block, span in rows if part.active.any()]
+        self.used = np.zeros(self.size, dtype=bool)
+        for part, corners, _ in wet:
+            self.used[corners[part.active]] = True
+        self.free = self.used & ~np.isin(np.arange(self.size), self.outlets)
+        self.equation = np.where(self.free, np.cumsum(self.free) - 1, -1)
+        materials = domain.cell_materials(phase)
+        self.blocks = [_Block(self, part, corners, tensors[materials[span]]) for part, corners, span in wet]
+        self.coupling = sum(self._coupling(block, domain.size) for block in self.blocks)
+        self._pattern = (
+            Pattern([b.equations[b.cells] for b in self.blocks], self.free.sum()) if self.free.any() else None
+        )
+        self.tension = fitted(
+            self.size, [(b.water.solid, b.cells, b.corners, -b.water.excess[b.cells]) for b in self.blocks]
+        )
+        self._storage = self._sum([block.soil_storage for block in self.blocks])
+        self._conduction = self._sum([np.einsum("eaa->ea", block.conduction) for block in self.blocks])
+        self._taken, self._last_step = np.zeros(self.size), 0.0  # the water taken in over the last step, and its length
+
+    def _coupling(self, block: _Block, unknowns: int) -> csr_array:
+        rows, columns = np.broadcast_arrays(block.corners[:, None], block.water.dofs[block.cells][..., None])
+        return csr_array((block.coupling.ravel(), (rows.ravel(), columns.ravel())), (self.size, unknowns))
+
+    def _sum(self, by_corner: list[Array]) -> Array:
+        pairs = zip(self.blocks, by_corner, strict=True)
+        return sum((np.bincount(b.corners.ravel(), v.ravel(), self.size) for b, v in pairs), np.zeros(self.size))
+
+    def _times(self, matrices: list[Array], nodal: Array) -> Array:
+        pairs = zip(self.blocks, matrices, strict=True)
+        return self._sum([np.einsum("eab,eb->ea", matrix, nodal[block.corners]) for block, matrix in pairs])
+
+    def _factorise(self, matrices: list[Array]) -> None:
+        if (pattern := self._pattern) is not None:
+            values = np.zeros(pattern.size + 1)
+            for positions, matrix in zip(pattern.positions, matrices, strict=True):
+                np.add.at(values, np.minimum(positions, pattern.size).ravel(), matrix.ravel())
+            self._factor, self._in_order = Factor(pattern, values[:-1]), np.flatnonzero(self.free)[pattern.order]
+
+    def solve(self, volumes: Array) -> Array:
+        tension = np.zeros(self.size)
+        if self._pattern is not None:
+            row = volumes[None, self._in_order]
+            self._factor.solve(row)
+            tension[self._in_order] = row[0]
+        return tension
+
+    def times(self) -> tuple[float, float]:
+        """The times in which the quickest cell and the slowest ground consolidate."""
+        quickest = float((self._storage[self.used] / self._conduction[self.used]).min())
+        self._factorise([b.conduction + b.storage / (NEVER * quickest) for b in self.blocks])
+        return quickest, max(float(self.solve(self._storage).max()), quickest)
+
+    def begin(self, step: float, restart: bool = False) -> None:
+        """Let the water flow for a time with the ground held still. `restart` forgets the steps before."""
+        ratio = 0.0 if restart or not self._last_step else step / self._last_step
+        self.span, self._carried = step * (1 + ratio) / (1 + 2 * ratio), self._taken * ratio**2 / (1 + 2 * ratio)
+        self._step = step
+        self._factorise([block.matrices() for block in self.blocks])
+        stored = self._sum([(b.compliance * -b.water.excess[b.cells]) @ b.values for b in self.blocks])
+        stored += self._times([block.lumping for block in self.blocks], self.tension)
+        self._held = self.solve(stored - self._carried)
+        for block in self.blocks:
+            block.water.let_flow(block)
+            block.water.set_excess(-block.at_points(self._held))
+
+    def accept(self, displacement: Array) -> None:
+        """End the step, in which the ground has moved."""
+        self.tension, self._last_step = self._held + self.solve(self.coupling @ displacement), self._step
+        conducted = self._times([block.conduction for block in self.blocks], self.tension)
+        self._taken = self._carried + self.span * conducted
+
+    def empty(self) -> None:
+        """Drop the round-off that an endless step leaves."""
+        for block in self.blocks:
+            block.water.set_excess(np.zeros(block.water.excess.shape))
+
+    @contextmanager
+    def flowing(self) -> Iterator[None]:
+        """The water is trapped again afterwards."""
+        for block in self.blocks:
+            block.water.let_flow(block)
+        yield
+        for block in self.blocks:
+            block.water.let_flow(None)
+
+    def typical(self, tension: Array) -> float:
+        """The root mean square, with each node weighted by how much its soil can be squeezed."""
+        return float(np.sqrt(self._storage @ tension**2 / self._storage.sum()))
+
+    def drained_at_once(self) -> tuple[float, float]:
+        """The share of the soil that stands at the outlets, and the time in which it would really drain."""
+        outlets = self.used & ~self.free
+        stored = self._storage[outlets]
+        time = stored @ (stored / self._conduction[outlets]) / stored.sum()
+        return float(stored.sum() / self._storage.sum()), float(time)

@@ -1,0 +1,104 @@
+"""What an engineer reads from the water of a stage: its surface, its discharges, and how near it is to lifting ground."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy import ndarray as Array
+
+from fem.model.sequence import Phase
+from fem.solvers.discretisation.probes import Probes
+from fem.solvers.record import FlowNet
+from fem.solvers.water.boundaries import EXITS
+from fem.solvers.water.pressure import Groundwater
+from fem.solvers.water.seepage import Seepage
+
+# A gradient has no bound at a sharp corner, so it is taken over this depth in metres, or this share of the height.
+SKIN, SKIN_SHARE = 0.5, 0.05
+TRICKLE = 1e-9  # of the whole flow: less is round-off
+STRAIGHT = 1e-4  # of the model's extent: a phreatic line keeps only the points that bend it by more
+
+
+@dataclass(frozen=True)
+class Worst:
+    value: float
+    place: Array
+    critical: float = 1.0
+
+
+def _skin(water: Groundwater) -> float:
+    return float(min(SKIN * water.domain.units.metre, SKIN_SHARE * np.ptp(water.domain.mesh.nodes[:, 1])))
+
+
+def exit_gradient(water: Groundwater, phase: Phase) -> Worst | None:
+    """The greatest gradient with which water leaves exposed ground, and that which would float the soil there."""
+    seepage, domain = water.seepage(phase), water.domain
+    network, flow, nodes = seepage.network, seepage.flow, seepage.nodes_of(EXITS)
+    nodes = nodes[flow.outflow[nodes[:, 2]] > TRICKLE * np.abs(flow.outflow).sum()]
+    if not len(nodes):
+        return None
+    along, places = network.xy[nodes[:, 1]] - network.xy[nodes[:, 0]], network.xy[nodes[:, 2]]
+    inside = places + _skin(water) * along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True)
+    cells = Probes.at(domain.mesh, inside, domain.active_cells(phase)).cells
+    gradients = np.nan_to_num(inside[:, 1] + seepage.pressure_head(cells, inside) - flow.head[nodes[:, 2]]) / _skin(
+        water
+    )
+    worst = gradients.argmax()
+    material = domain.materials[domain.cell_materials(phase)[cells[worst]]]
+    critical = (material.unit_weight + material.water_weight) / water.unit_weight(phase) - 1
+    return Worst(float(gradients[worst]), places[worst], critical) if gradients[worst] > 0 else None
+
+
+def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
+    """The least ratio of a column's buoyant weight to the pressure under it, over that of still water at its top."""
+    domain, unit_weight = water.domain, water.unit_weight(phase)
+    places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
+    ground, standing = water.surface(phase, places[:, 0])
+    still = unit_weight * (ground + standing - places[:, 1])
+    weight, pressure = (
+        np.concatenate([block.ravel() for block in blocks]) - still
+        for blocks in (water.total_overburden(phase), water.pore_pressures(phase))
+    )
+    lifted = (pressure > unit_weight * 10 * domain.mesh.tolerance) & (ground - places[:, 1] >= _skin(water))
+    if not (lifted := lifted & (weight > 0)).any():
+        return None
+    factors = weight[lifted] / pressure[lifted]
+    return Worst(float(factors.min()), places[lifted][factors.argmin()])
+
+
+def flow_net(seepage: Seepage) -> FlowNet:
+    network, flows = seepage.network, seepage.flow.flows()
+    forward = network.ends[0][network.link] == np.roll(network.triangles, -1, axis=1)
+    return FlowNet(network.xy, network.triangles, seepage.flow.head, np.where(forward, 1, -1) * flows[network.link])
+
+
+def phreatic_lines(seepage: Seepage) -> list[list[list[float]]]:
+    """The lines on which the pressure falls to zero inside the ground, each from left to right, the longest first."""
+    import shapely
+
+    network, flow, extent = seepage.network, seepage.flow, seepage.outline.mesh.extent
+    depth = flow.head - network.y
+    wet = (depth > seepage.tolerance) | flow.given | (flow.outflow > TRICKLE * np.abs(flow.outflow).sum())
+    (one, other), cut = network.ends, wet[network.ends[0]] != wet[network.ends[1]]
+    depth = np.where(wet, np.maximum(depth, 0), np.minimum(depth, -1e-12 * extent))
+    shares = np.divide(depth[one], depth[one] - depth[other], out=np.zeros(len(cut)), where=cut)[:, None]
+    crossings = (1 - shares) * network.xy[one] + shares * network.xy[other]
+    segments = crossings[network.link[cut[network.link]].reshape(-1, 2)]
+    merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments))) if len(segments) else []
+    kept = sorted((line for line in merged if line.length > 100 * STRAIGHT * extent), key=lambda line: -line.length)
+    lines = [shapely.get_coordinates(line.simplify(STRAIGHT * extent)) for line in kept]
+    return [(line if line[0, 0] <= line[-1, 0] else line[::-1]).tolist() for line in lines]
+
+
+def seepage_figures(seepage: Seepage, gradient: Worst | None) -> dict[str, Any]:
+    inflow, outflow, discharges = seepage.discharges()
+    return {
+        "inflow": inflow,
+        "outflow": outflow,
+        "discharges": discharges,
+        "mesh_error": seepage.error,
+        "exit_gradient": gradient and gradient.value,
+        "phreatic_lines": phreatic_lines(seepage),
+    }
