@@ -21,7 +21,13 @@ USUAL_EXTENT = (3, 5000)  # of drawn ground, in metres
 RANGES = (
     (r"materials\..*\.young", 300, 5e8, IN_MPA),
     (r"materials\..*\.(ucs|compressive_strength)|wall\.ucs", 120, 1e6, IN_MPA),
-    (r"materials\..*\.unit_weight", 4, 90, "It is a weight, not a density, and must be in the model's units."),
+    (r"materials\..*\.permeability(\.[xy])?", 1e-10, 1e5, "Check its unit: clay has about 1e-9 m/s, and gravel 1e-2."),
+    (
+        r"materials\..*\.(saturated_)?unit_weight",
+        4,
+        90,
+        "It is a weight, not a density, and must be in the model's units.",
+    ),
     (r"materials\..*\.cohesion", 0, 2e4, 'If it is in Pa, write the unit: "5000 Pa".'),
     (r"materials\..*\.fracture_energy", 0, 2, 'If it is in N/m, write the unit: "17 N/m".'),
     (

@@ -8,7 +8,7 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from fem.model.definition import require_known
-from fem.results import plots
+from fem.results import plots, water_plots
 from fem.results.diagrams import DIAGRAMS, diagram, diagrams_of
 from fem.results.drawing import draw_model
 from fem.results.run import Plot, RunData
@@ -24,6 +24,7 @@ def plot_stage(stage: StageData, field: str, ax: Axes | None) -> Axes:
         "deformed": plots.deformed,
         "mechanism": plots.mechanism,
         "deeper_mechanism": plots.deeper_mechanism,
+        "flow_net": water_plots.flow_net,
     }
     diagrams = [f"{table}.{name}" for table, names in DIAGRAMS.items() for name in names]
     require_known("field", field, dict.fromkeys([*FIELDS, *special, *diagrams]), "plot")
@@ -46,7 +47,16 @@ def run_plots(run: RunData) -> dict[str, Plot]:
     built = [stage for stage in run.stages if stage.status == CONVERGED and not stage.is_safety]
     if built and not found:
         found["movement"] = partial(plot_stage, built[-1], "movement")
+    if any("history" in stage.record.figures for stage in run.stages):
+        for quantity in ("settlement", "excess_pore_pressure"):
+            found[f"{quantity}_history"] = partial(water_plots.against_time, run.stages, quantity)
+    flows = []
     for index, stage in enumerate(run.stages):
+        if stage.record.flow_net is not None and stage.record.figures["seepage"] not in flows:
+            flows.append(stage.record.figures["seepage"])
+            found[f"{index:02d}-flow_net"] = partial(plot_stage, stage, "flow_net")
+        if stage.is_safety and stage.record.fields is not None and stage.record.fields.undrained_strength:
+            found[f"{index:02d}-undrained_strength"] = partial(plot_stage, stage, "undrained_strength")
         for kind in ("mechanism", "curve"):
             if getattr(stage.record, kind) is not None:
                 found[f"{index:02d}-{kind}"] = partial(plot_stage, stage, kind)

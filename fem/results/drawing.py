@@ -25,6 +25,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "interfaces": dict(color="tab:orange", linewidth=1.5, linestyle="--"),
     "springs": dict(color="tab:brown", linewidth=3, linestyle=":"),
     "cables": dict(color="tab:green", linewidth=1.2),
+    "water_boundaries": dict(color="darkcyan", linewidth=3, linestyle=(0, (1, 0.6))),
     "water table": dict(color="deepskyblue", linewidth=1.5, linestyle="-."),
 }
 
@@ -46,7 +47,11 @@ def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
     lines = _lines(model, mesh)
     for kind, segments in lines.items():
         ax.add_collection(LineCollection(segments, **STYLES[kind]))
-    for kind, table, marker in (("supports", model.supports, "^"), ("loads", model.loads, "o")):
+    for kind, table, marker in (
+        ("supports", model.supports, "^"),
+        ("loads", model.loads, "o"),
+        ("water_boundaries", model.water_boundaries, "s"),
+    ):
         for item in table.values():
             if item.point:
                 ax.plot(*item.point, marker, color=STYLES[kind]["color"])

@@ -69,7 +69,9 @@ def contours(stage: StageData, field: str, ax: Axes) -> None:
     if "strain" in field and values.max() > 0:  # strain gathers in bands, and even steps would show only their peaks
         levels, span = np.append(0, _one_two_five(values.max())), {}
         span["norm"] = BoundaryNorm(levels, 256)
-    grid = Triangulation(x, y, stage.sheet.triangles())
+    triangles = stage.sheet.triangles()
+    drained = (values[triangles] == 0).all(axis=1) if field == "undrained_strength" and values.any() else None
+    grid = Triangulation(x, y, triangles, drained)
     filled = ax.tricontourf(grid, values, levels=levels, cmap=colours, **span)
     ax.figure.colorbar(filled, ax=ax, label=f"{field.replace('_', ' ')} ({unit})", format="%g")
     frame(stage, ax, stage.title)

@@ -90,9 +90,9 @@ def _value(value: Any) -> str:
 
 
 def _stage(stage: StageData, summary: dict[str, Any], figures: int | None) -> dict[str, Any]:
-    grids = []
+    grids = [[["water", "value"], *rows]] if (rows := list(_water_rows(stage, summary))) else []
     for table, group in summary.items():
-        if isinstance(group, dict) and group and table != "curve":
+        if isinstance(group, dict) and group and table not in ("curve", "seepage", "history"):
             keys = list(next(iter(group.values())))
             rows = [[name, *(tables.text(values[key]) for key in keys)] for name, values in group.items()]
             grids.append([[table, *(f"{key.replace('_', ' ')} ({_unit(stage, table, key)})" for key in keys)], *rows])
@@ -104,6 +104,20 @@ def _stage(stage: StageData, summary: dict[str, Any], figures: int | None) -> di
         "tables": grids,
         "figures": images,
     }
+
+
+def _water_rows(stage: StageData, summary: dict[str, Any]) -> Iterator[list[str]]:
+    length = stage.units.length
+    unit = f"{length}³/day" + ("" if stage.model.analysis == "axisymmetric" else f" per {length}")
+    if summary.get("time"):
+        yield ["time (days)", tables.text(summary["time"])]
+    if seepage := summary.get("seepage"):
+        flows = {"inflow": seepage["inflow"], "outflow": seepage["outflow"]}
+        flows |= {f"out through {name}": value for name, value in seepage["discharges"].items()}
+        yield from ([f"{name} ({unit})", tables.text(value)] for name, value in flows.items())
+        yield ["exit gradient", tables.text(seepage["exit_gradient"])]
+    if "heave_factor" in summary:
+        yield ["factor against heave", tables.text(summary["heave_factor"])]
 
 
 def _unit(stage: StageData, table: str, key: str) -> str:
@@ -123,6 +137,10 @@ def _stage_plots(stage: StageData) -> Iterator[Plot]:
         yield partial(plot_stage, stage, "movement")
         yield partial(plot_stage, stage, "deformed")
     yield partial(plot_stage, stage, "s3")
+    if any(block.any() for block in fields.pore_pressure):
+        yield partial(plot_stage, stage, "pore_pressure")
+    if not stage.is_safety and any(block.any() for block in fields.excess_pore_pressure or ()):
+        yield partial(plot_stage, stage, "excess_pore_pressure")
     if any(block.any() for block in fields.yielded):
         yield partial(plot_stage, stage, "yielded")
     for name in diagrams_of(fields.structures):

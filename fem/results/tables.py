@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from materials.units import SYSTEMS
+
 LIMIT_KEYS = ("factor_of_safety", "collapse_multiplier", "critical_kh")
 STAGE_KEYS = ("name", "status", "increments", "iterations", "residual", "max_movement")
 
@@ -34,13 +36,19 @@ def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, st
 
 def stage_rows(summary: Mapping[str, Any]) -> list[list[str]]:
     """With a row of headings first."""
-    rows = [[text(stage.get(key)) for key in STAGE_KEYS] for stage in summary["stages"]]
-    return [["stage", *(key.replace("_", " ") for key in STAGE_KEYS[1:])], *rows]
+    timed = any(stage.get("time") for stage in summary["stages"])
+    rows = [[text(stage.get(key)) for key in (*STAGE_KEYS, *["time"] * timed)] for stage in summary["stages"]]
+    return [["stage", *(key.replace("_", " ") for key in STAGE_KEYS[1:]), *["days"] * timed], *rows]
 
 
 def limits(summary: Mapping[str, Any]) -> Iterator[str]:
-    """A sentence for each factor or multiplier."""
+    """A sentence for each factor or multiplier, and for each new flow."""
+    last = None
     for stage in summary["stages"]:
+        if (flow := stage.get("seepage")) and flow != last and flow["outflow"]:
+            length, last = SYSTEMS[summary["units"]].length, flow
+            per = "" if summary["analysis"] == "axisymmetric" else f" per {length}"
+            yield f"{stage['name']}: seepage {flow['outflow']:.3g} {length}3/day{per}, mesh error {flow['mesh_error']:.1%}"
         for key in LIMIT_KEYS:
             if stage.get(key) is not None:
                 upper = stage[f"{key}_associated"]

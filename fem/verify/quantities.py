@@ -67,6 +67,10 @@ def _of_stage(stage: StageData, summary: Mapping[str, Any]) -> Iterator[tuple[st
     length, force = ROUND_OFF * extent * 1e-3, ROUND_OFF * stress * extent  # ground strains by about a thousandth
     yield from ((key, Quantity(summary[key], key)) for key in FACTORS if key in summary)
     if not stage.is_safety:
+        yield from ((key, Quantity(summary[key], key)) for key in ("time", "heave_factor") if summary.get(key))
+        for key, value in _leaves(summary.get("seepage", {}), "seepage."):
+            if key != "seepage.mesh_error":
+                yield key, Quantity(value, key if key == "seepage.exit_gradient" else "discharge")
         yield "max_movement", Quantity(summary["max_movement"], "movement", length)
         for key, value in _leaves(summary["points"], "points."):
             if key.rpartition(".")[2] in MOVEMENTS:

@@ -63,6 +63,7 @@ class Stepper:
         self.share, self.increments, self.relaxed = 0.0, 0, False
         self.force = 0.0  # the size of what the whole stage applies
         self.size = 0.0  # the root of the work that its forces would do on elastic ground
+        self.can_cut_time = False  # if so, a shorter time step is cheaper than patience
         self.haste = 1.0  # how many times faster than usual dynamic relaxation may feed it in
 
     def run(self, steps: int | None, report: Callable[[float], None], greatest: float = 0.0) -> None:
@@ -71,6 +72,7 @@ class Stepper:
 
     def run_time_step(self, force: float) -> None:
         """It is a small part of a stage that applies `force`. Its own forces are mostly the water's, and no measure."""
+        self.can_cut_time = True
         self._run(1, lambda share: None, np.inf, force / MOST_HASTE)
 
     def _run(self, steps: int | None, report: Callable[[float], None], greatest: float, force: float = 0.0) -> None:
@@ -178,5 +180,5 @@ class Stepper:
                 return ground.displacement, True
             if level or self.limits.never_carried() < 1:
                 break
-            level = 1 if self.limits.surely_carried() < 1 else 2
+            level = 1 if self.can_cut_time or self.limits.surely_carried() < 1 else 2
         return ground.displacement, False

@@ -11,7 +11,7 @@ from numpy import ndarray as Array
 from elements.part import Strengths
 from fem.model.sequence import Phase
 from fem.solvers.discretisation.system import System, gather
-from fem.solvers.equilibrium.stepping import LOOSEST, ON_THE_WAY, Stepper
+from fem.solvers.equilibrium.stepping import LABOURING, LOOSEST, ON_THE_WAY, Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
 from fem.solvers.staging import water_advice
@@ -32,7 +32,9 @@ GONE = 0.01  # of its greatest value: the excess pressure at which the clock sto
 FOR_EVER = 1e6  # times the time that the ground needs
 NEGLIGIBLE = 1e-4  # of the greatest stress: an excess pressure that needs no care
 TOO_SOON = 0.01  # of the soil: a warning is given if the cells at the outlets drain more than this before their time
-NEARLY = 1.03  # ground that stalls in time has collapsed if its undrained strength is within this factor of a limit
+# Ground that fails as it swells slides ever faster, and each step still finds a balance. So after a step that labours or
+# fails, it has collapsed if its undrained strength is within this factor of a limit.
+NEARLY = 1.01
 
 
 class Consolidation:
@@ -81,9 +83,7 @@ class Consolidation:
             self.finished = not stage.duration or self._march(stage.duration)
             if stage.consolidate and self.finished:
                 self.finished = self._march(np.inf) and self._drain()
-        self.iterations = self.system.iterations
-        if not self.finished and self.collapse is None:
-            self.collapse = Bounds(self.trapped, np.zeros(domain.size), self.strengths).collapse_if_weaker(NEARLY)
+        self.iterations = self.system.iterations + self.trapped.iterations
         share, needed = self.drainage.drained_at_once()
         elapsed = time + self.time
         if (
@@ -116,13 +116,16 @@ class Consolidation:
             if np.isinf(end) and np.abs(before).max() <= max(GONE * self.peak, self._small()):
                 break
             step = left if left < 1.001 * step else min(step, left / 2)
+            iterations = self.system.iterations
             if not self._step(step, restart=rate is None, last=step == left):
-                if (cuts := cuts + 1) > CUTS:
+                if self._at_limit() or (cuts := cuts + 1) > CUTS:
                     return False
                 step /= CUT_BACK
                 continue
             self.time, cuts = end if step == left else self.time + step, max(cuts - 0.25, 0)
             self._read()
+            if self.system.iterations > iterations + LABOURING and self._at_limit():
+                return False
             now = drainage.tension
             self.peak, self._scale = max(self.peak, np.abs(now).max()), max(self._scale, drainage.typical(now))
             self.report(self.time / end if np.isfinite(end) else 1 - np.abs(now).max() / (self.peak or 1))
@@ -131,6 +134,13 @@ class Consolidation:
             rate, shortest = (now - before) / step, max(least, LEAST_STEP * (self.time - began))
             step = float(min(max(step * max(growth, SHRINK), shortest), GROW * step, longest))
         return True
+
+    def _at_limit(self) -> bool:
+        with self.drainage.flowing(False):
+            bounds = Bounds(self.trapped, np.zeros(self.domain.size), self.strengths)
+            found = bounds.collapse_if_weaker(NEARLY)
+        self.collapse = found or self.collapse
+        return found is not None
 
     def _drain(self) -> bool:
         done = self._step(FOR_EVER * self.slowest, restart=True, last=True)

@@ -169,7 +169,10 @@ def after_seepage(stage: str, seepage: Seepage, gradient: Worst | None) -> Itera
             "Lengthen the path of the flow, or cover the exit with a filter."
         )
     if (seepage.error or 0) > ROUGH_FLOW:
-        yield f"Stage {stage!r}: the discharges are rough, and may be {seepage.error:.1%} too high. Use smaller cells."
+        yield (
+            f"Stage {stage!r}: the discharges are rough. They may be out by {seepage.error:.1%} or more. Use smaller "
+            "cells, and check that no drain or head touches a different head: the flow between them has no limit."
+        )
 
 
 def heave(stage: str, factor: Worst | None) -> Iterator[str]:

@@ -189,13 +189,13 @@ class Drainage:
             block.water.set_excess(np.zeros(block.water.excess.shape))
 
     @contextmanager
-    def flowing(self) -> Iterator[None]:
-        """The water is trapped again afterwards."""
+    def flowing(self, flows: bool = True) -> Iterator[None]:
+        """Let the water flow, or trap it, and do the opposite afterwards."""
         for block in self.blocks:
-            block.water.let_flow(block)
+            block.water.let_flow(block if flows else None)
         yield
         for block in self.blocks:
-            block.water.let_flow(None)
+            block.water.let_flow(None if flows else block)
 
     def typical(self, tension: Array) -> float:
         """The root mean square, with each node weighted by how much its soil can be squeezed."""

@@ -26,6 +26,7 @@ MAX_ITERATIONS = 200
 FULL_STEPS = 25  # after so many, each step is shortened, which breaks a cycle
 SHORTENED = 0.5
 SETTLED = 1e-9  # of the ground's height: the change of head that ends the iteration
+DEEP = 0.25  # of its length: the depth of water over both its ends at which a negative link is used
 ANCHOR = 1e-12  # of a node's conductance. It keeps the level of a puddle that nothing feeds or drains
 
 
@@ -43,11 +44,14 @@ class Conditions:
 
 
 class FreeSurface:
+    """A link of negative conductance would draw water from dry ground, so it is used only well under the water."""
+
     def __init__(self, network: Network, conditions: Conditions) -> None:
         self.network, self.conditions, self.iterations = network, conditions, 0
         self.given = np.isfinite(conditions.head)
         self.floors = _floors(network)
         self.positive = np.maximum(network.conductance, 0) * np.ones((2, 1))
+        self.conductance = self.positive[0]  # of the links in use
         self.head = self.outflow = np.zeros(network.size)
 
     @property
@@ -59,46 +63,65 @@ class FreeSurface:
     def flows(self) -> Array:
         """Along each link, from its first end."""
         levels = np.maximum(self.head[self.network.ends], self.floors)
-        return self.network.conductance * (levels[0] - levels[1])
+        return self.conductance * (levels[0] - levels[1])
 
     def solve(self, guess: Array | None = None) -> None:
-        """Find `head`, and the `outflow` at each node that has a head or is a seepage face. It starts all wet."""
-        network, conditions, y = self.network, self.conditions, self.network.y
-        face, ends = conditions.face & ~self.given, network.ends
-        head = np.full(network.size, y.max()) if guess is None else guess
-        leaving = face & (head >= y - SETTLED * np.ptp(y))
+        """Find `head`, and the `outflow` at each node that has a head or is a seepage face."""
+        network = self.network
+        pattern = Pattern([network.ends.T], network.size)
+        if guess is None:
+            self._iterate(pattern, np.full(network.size, network.y.max()))
+        head = self.head if guess is None else guess
+        lengths = np.linalg.norm(np.diff(network.xy[network.ends], axis=0)[0], axis=1)
+        deep = (head - network.y)[network.ends].min(axis=0) > DEEP * lengths
+        self.conductance = np.where(deep, network.conductance, self.positive[0])
+        if guess is not None or self.conductance.min() < 0:
+            self._iterate(pattern, head)
+
+    def _iterate(self, pattern: Pattern, head: Array) -> None:
+        conditions, y, ends = self.conditions, self.network.y, self.network.ends
+        face, small = conditions.face & ~self.given, SETTLED * np.ptp(y)
+        leaving = face & (head >= y - small)
         self.head = np.where(self.given, conditions.head, np.where(leaving, y, head))
-        pattern, anchor = Pattern([ends.T], network.size), ANCHOR * network.at_nodes(self.positive)
-        for iteration in range(1, MAX_ITERATIONS + 1):
-            self.iterations = iteration
+        highest = (
+            np.inf if conditions.source.max() > 0 else np.nanmax(np.append(conditions.head, y.max())) + np.ptp(y) / 100
+        )
+        for iteration in range(MAX_ITERATIONS):
+            self.iterations += 1
             head, fixed = self.head, self.given | leaving
-            full = head[ends] >= self.floors
-            slopes = network.conductance * (full & ~fixed[ends])
-            entries = np.stack([slopes[0], -slopes[1], -slopes[0], slopes[1]], axis=1)
-            values = np.bincount(pattern.positions[0].ravel(), entries.ravel(), 2 * pattern.size)
-            values[pattern.diagonal] += np.where(fixed, 1.0, anchor)[
-                pattern.order
-            ]  # a fixed node's unknown is its outflow
-            step = self._unbalanced()[None, pattern.order]
-            try:
-                Factor(pattern, values).solve(step)
-            except Singular:
-                break
-            change = np.empty(network.size)
-            change[pattern.order] = step[0] * (1.0 if self.iterations <= FULL_STEPS else SHORTENED)
-            drying = leaving & (change < 0)
-            sent = np.where(full, (head + change * ~fixed)[ends], self.floors)
-            new = self._heads_that_send(sent, change * drying, head + change * ~fixed)
-            still_leaving = (leaving & ~drying) | (face & ~leaving & (new > y))
-            self.head = np.where(self.given, head, np.where(still_leaving, y, new))
-            same = (still_leaving == leaving).all() and (full == (self.head[ends] >= self.floors)).all()
-            leaving = still_leaving
-            if (same and self.iterations <= FULL_STEPS) or np.abs(self.head - head).max() <= SETTLED * np.ptp(y):
-                if (face & ~fixed & leaving & (new > y + SETTLED * np.ptp(y))).any():
-                    continue
+            full, whole = head[ends] >= self.floors, iteration < FULL_STEPS
+            change = self._newton_step(pattern, full, fixed) * (1.0 if whole else SHORTENED)
+            drying, linear = leaving & (change < 0), head + change * ~fixed
+            new = self._heads_that_send(np.where(full, linear[ends], self.floors), change * drying, linear)
+            now_leaving = (leaving & ~drying) | (face & ~leaving & (new > y))
+            self.head = np.where(self.given, head, np.where(now_leaving, y, np.minimum(new, highest)))
+            dried = (self.conductance < 0) & (self.head < y)[ends].any(axis=0)
+            self.conductance = self.conductance * ~dried
+            same = whole and (now_leaving == leaving).all() and (full == (self.head[ends] >= self.floors)).all()
+            leaving = now_leaving
+            if (
+                (same or np.abs(new - head).max() <= small)
+                and not dried.any()
+                and new[~fixed].max(initial=-np.inf) <= highest
+            ):
                 self.outflow = self._unbalanced() * (self.given | leaving)
                 return
         raise NoFlowFound
+
+    def _newton_step(self, pattern: Pattern, full: Array, fixed: Array) -> Array:
+        """The change of each head, or the outflow where the head is fixed. `full` ends are above their floors."""
+        network = self.network
+        slopes = self.conductance * (full & ~fixed[network.ends])
+        entries = np.stack([slopes[0], -slopes[1], -slopes[0], slopes[1]], axis=1)
+        values = np.bincount(pattern.positions[0].ravel(), entries.ravel(), 2 * pattern.size)
+        values[pattern.diagonal] += np.where(fixed, 1.0, ANCHOR * network.at_nodes(self.positive))[pattern.order]
+        step, change = self._unbalanced()[None, pattern.order], np.empty(network.size)
+        try:
+            Factor(pattern, values).solve(step)
+        except Singular:
+            raise NoFlowFound from None
+        change[pattern.order] = step[0]
+        return change
 
     def _unbalanced(self) -> Array:
         flows = self.flows()
@@ -123,11 +146,11 @@ class FreeSurface:
 def _floors(network: Network) -> Array:
     """The least head that each end (2, link) shows to its link.
 
-    A link that faces blunt angles has a negative conductance, and works only while both its ends are under water.
-    Each node has no floor on its longest link downwards, so that its head is always decided.
+    A node has no floor on its longest link downwards, so that its head is always decided.
     """
     levels, conducts = network.y[network.ends], network.conductance > 0
-    floors = np.where(conducts, levels.min(axis=0), levels.max(axis=0)) * np.ones((2, 1))
-    drops, longest = np.where(conducts, levels - floors, -1.0), np.zeros(network.size)
+    drops, longest = (levels - levels.min(axis=0)) * conducts, np.zeros(network.size)
     np.maximum.at(longest, network.ends, drops)
-    return np.where(drops >= longest[network.ends] - SETTLED * np.ptp(network.y), -np.inf, floors)
+    return np.where(
+        conducts & (drops < longest[network.ends] - SETTLED * np.ptp(network.y)), levels.min(axis=0), -np.inf
+    )

@@ -5,39 +5,50 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import kernel
+from materials.jit import kernel, subroutine
 from meshes.edges import pair_keys
 from meshes.mesh import Mesh
 from meshes.plane import cross
 
-OF_TRIANGLE = [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]
-OF_QUADRILATERAL = [[0, 4, 8, 7], [1, 5, 8, 4], [2, 6, 8, 5], [3, 7, 8, 6]]  # node 8 is its centre
+CUTS = {  # a quadrilateral's node 8 is its centre
+    "t6": [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],
+    "q8": [[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 8], [5, 6, 8], [6, 7, 8], [7, 4, 8]],
+}
+SIDES = [[1, 2], [2, 0], [0, 1]]  # of a triangle, by the corner that each faces
 NO_LINK = 1e-9  # of the conductances that meet at its ends: the diagonal of a rectangle has only round-off
 
 
 class Network:
-    """A link's flow is its conductance times the fall in head along it."""
+    """A link's flow is its conductance times the fall in head along it.
 
-    def __init__(self, mesh: Mesh, permeability: Array, axisymmetric: bool) -> None:
-        """`mesh` is quadratic. `permeability` is (cell, 2, 2), and zero where no water flows."""
-        xy, triangles, self.cell = _triangles(mesh, permeability)
+    Values are interpolated on `triangles`, each of which lies in a cell. The links are the sides of `linked` triangles,
+    which join the same nodes so that as few links as can be have a negative conductance.
+    """
+
+    def __init__(self, mesh: Mesh, permeability: Array, axisymmetric: bool, on_lines: Array) -> None:
+        """`mesh` is quadratic. `permeability` is (cell, 2, 2), and zero where no water flows.
+
+        No link will cross between the mesh's nodes that are `on_lines`.
+        """
+        xy, triangles, self.cell = _triangles(mesh, permeability[:, 0, 0] > 0)
         used = np.flatnonzero(np.bincount(triangles.ravel()))
         self.number = np.full(len(xy), -1)  # of each node of the mesh
         self.number[used] = np.arange(len(used))
         self.xy, self.triangles, self.permeability = xy[used], self.number[triangles], permeability[self.cell]
         self.size, self.y, self.axisymmetric = len(used), self.xy[:, 1], axisymmetric
-        corners = self.xy[self.triangles]
-        facing = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)  # the side that faces each corner
+        facing = np.diff(self.xy[self.triangles[:, SIDES]], axis=2)[:, :, 0]
         areas = cross(facing[:, 0], facing[:, 1]) / 2
         self.gradients = facing[..., ::-1] * [-1, 1] / (2 * areas[:, None, None])
-        self.volumes = areas * self.thickness(corners[..., 0].mean(axis=1))
-        pairs = np.stack([np.roll(self.triangles, -1, axis=1), np.roll(self.triangles, -2, axis=1)], axis=-1)
-        _, first, link = np.unique(pair_keys(pairs), return_index=True, return_inverse=True)
-        self.link, self.ends = link.reshape(-1, 3), np.ascontiguousarray(pairs.reshape(-1, 2)[first].T)
-        driven = np.roll(self.gradients, -1, axis=1) @ self.permeability
-        shares = -self.volumes[:, None] * (driven * np.roll(self.gradients, -2, axis=1)).sum(axis=-1)
-        shares *= np.abs(shares) > NO_LINK * shares.sum(axis=1, keepdims=True)
+        self.volumes = areas * self.thickness(self.xy[self.triangles, 0].mean(axis=1))
+        self.linked, shares = self.triangles.copy(), np.zeros(self.triangles.shape)
+        across = _neighbours(self.triangles, self.permeability, np.isin(used, on_lines))
+        _flip(self.xy, self.linked, self.permeability, across, shares)
+        self.link, self.ends = links_of(self.linked)
+        shares *= self.thickness(self.xy[self.linked, 0].mean(axis=1))[:, None]
         self.conductance = np.bincount(self.link.ravel(), shares.ravel())
+        self.conductance *= np.abs(self.conductance) > NO_LINK * np.bincount(
+            self.link.ravel(), shares.sum(axis=1).repeat(3)
+        )
 
     def thickness(self, x: Array) -> Array:
         """A unit length, or the whole circle."""
@@ -56,33 +67,72 @@ class Network:
         return found
 
 
-def _triangles(mesh: Mesh, permeability: Array) -> tuple[Array, Array, Array]:
-    """Nodes, triangles and their cells. A quadrilateral is quartered, and each quarter is cut on its better diagonal."""
+def _triangles(mesh: Mesh, conducting: Array) -> tuple[Array, Array, Array]:
+    """Nodes, triangles and their cells."""
     xy, triangles, cells = mesh.nodes, [], []
     for block, span in zip(mesh.blocks, mesh.spans, strict=True):
-        own = np.flatnonzero(permeability[span, 0, 0] > 0)
+        own = np.flatnonzero(conducting[span])
         nodes = block.nodes[own]
-        if block.shape == "t6":
-            triangles.append(nodes[:, OF_TRIANGLE].reshape(-1, 3))
-            cells.append(np.repeat(span.start + own, 4))
-            continue
-        centres = xy[nodes[:, 4:]].sum(axis=1) / 2 - xy[nodes[:, :4]].sum(axis=1) / 4
-        quarters = np.column_stack([nodes, len(xy) + np.arange(len(own))])[:, OF_QUADRILATERAL].reshape(-1, 4)
-        xy = np.vstack([xy, centres])
-        turned = _diagonal_conductance(xy[quarters], np.repeat(permeability[span][own], 4, axis=0)) < -NO_LINK
-        quarters[turned] = np.roll(quarters[turned], 1, axis=1)
-        triangles.append(quarters[:, [[0, 1, 2], [2, 3, 0]]].reshape(-1, 3))
-        cells.append(np.repeat(span.start + own, 8))
+        if block.shape == "q8":
+            centres = xy[nodes[:, 4:]].sum(axis=1) / 2 - xy[nodes[:, :4]].sum(axis=1) / 4
+            nodes, xy = np.column_stack([nodes, len(xy) + np.arange(len(own))]), np.vstack([xy, centres])
+        triangles.append(nodes[:, CUTS[block.shape]].reshape(-1, 3))
+        cells.append(np.repeat(span.start + own, len(CUTS[block.shape])))
     return xy, np.concatenate(triangles), np.concatenate(cells)
 
 
-def _diagonal_conductance(corners: Array, permeability: Array) -> Array:
-    """That of the link from the first corner to the third, to scale. It is negative if it faces blunt angles."""
-    total, scaled = np.zeros(len(corners)), permeability / permeability.max(axis=(1, 2), keepdims=True)
-    for apex in (1, 3):
-        one, other = ((corners[:, end] - corners[:, apex])[:, ::-1] * [-1, 1] for end in (0, 2))
-        total += np.einsum("ni,nij,nj->n", one, scaled, other) / np.abs(cross(one, other))
-    return total
+@subroutine
+def _share(xy: Array, triangles: Array, permeability: Array, t: int, corner: int) -> float:
+    """What a triangle gives to the conductance of the side that faces a corner, for a unit thickness."""
+    apex, one, other = triangles[t, corner], triangles[t, (corner + 1) % 3], triangles[t, (corner + 2) % 3]
+    x0, y0 = xy[one, 0] - xy[apex, 0], xy[one, 1] - xy[apex, 1]
+    x1, y1 = xy[other, 0] - xy[apex, 0], xy[other, 1] - xy[apex, 1]
+    product = (
+        permeability[t, 0, 0] * y0 * y1 - permeability[t, 0, 1] * (x0 * y1 + x1 * y0) + permeability[t, 1, 1] * x0 * x1
+    )
+    return product / (2 * (x0 * y1 - x1 * y0))
+
+
+def links_of(triangles: Array) -> tuple[Array, Array]:
+    """The link (triangle, 3) that faces each corner, and the ends (2, link) of them all."""
+    pairs = triangles[:, SIDES]
+    _, first, link = np.unique(pair_keys(pairs), return_index=True, return_inverse=True)
+    return link.reshape(-1, 3), np.ascontiguousarray(pairs.reshape(-1, 2)[first].T)
+
+
+def _neighbours(triangles: Array, permeability: Array, on_lines: Array) -> Array:
+    """For each side, the same side of the next triangle, as 3 triangle + corner. It is -1 where the side must stay."""
+    keys = pair_keys(triangles[:, SIDES]).ravel()
+    order, across = np.argsort(keys), np.full(len(keys), -1)
+    shared = np.flatnonzero(np.diff(keys[order]) == 0)
+    one, other = order[shared], order[shared + 1]
+    free = (permeability[one // 3] == permeability[other // 3]).all(axis=(1, 2))
+    free &= ~on_lines[triangles[:, SIDES].reshape(-1, 2)[one]].all(axis=1)
+    across[one[free]], across[other[free]] = other[free], one[free]
+    return across
+
+
+@kernel
+def _flip(xy: Array, triangles: Array, permeability: Array, across: Array, shares: Array) -> None:
+    """Turn each link that has a negative conductance, until there is none (Lawson's flips), and give the shares.
+
+    Anisotropy makes many such links, and they keep the free surface from settling.
+    """
+    flipped = True
+    while flipped:
+        flipped = False
+        for side in range(len(across)):
+            t, a, u, b = side // 3, side % 3, across[side] // 3, across[side] % 3
+            shares[t, a] = _share(xy, triangles, permeability, t, a)
+            least = -NO_LINK * (permeability[t, 0, 0] + permeability[t, 1, 1])
+            if across[side] > side and shares[t, a] + _share(xy, triangles, permeability, u, b) < least:
+                triangles[t, (a + 2) % 3], triangles[u, (b + 2) % 3] = triangles[u, b], triangles[t, a]
+                ours, theirs, facing, flipped = 3 * t + (a + 1) % 3, 3 * u + (b + 1) % 3, across[side], True
+                for new, old in ((side, theirs), (facing, ours)):
+                    across[new] = across[old]
+                    if across[new] >= 0:
+                        across[across[new]] = new
+                across[ours], across[theirs] = theirs, ours
 
 
 @kernel

@@ -12,6 +12,7 @@ from fem.model.sequence import Phase
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import FlowNet
 from fem.solvers.water.boundaries import EXITS
+from fem.solvers.water.network import links_of
 from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
 
@@ -70,8 +71,8 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
 
 def flow_net(seepage: Seepage) -> FlowNet:
     network, flows = seepage.network, seepage.flow.flows()
-    forward = network.ends[0][network.link] == np.roll(network.triangles, -1, axis=1)
-    return FlowNet(network.xy, network.triangles, seepage.flow.head, np.where(forward, 1, -1) * flows[network.link])
+    forward = network.ends[0][network.link] == network.linked[:, [1, 2, 0]]
+    return FlowNet(network.xy, network.linked, seepage.flow.head, np.where(forward, 1, -1) * flows[network.link])
 
 
 def phreatic_lines(seepage: Seepage) -> list[list[list[float]]]:
@@ -81,11 +82,12 @@ def phreatic_lines(seepage: Seepage) -> list[list[list[float]]]:
     network, flow, extent = seepage.network, seepage.flow, seepage.outline.mesh.extent
     depth = flow.head - network.y
     wet = (depth > seepage.tolerance) | flow.given | (flow.outflow > TRICKLE * np.abs(flow.outflow).sum())
-    (one, other), cut = network.ends, wet[network.ends[0]] != wet[network.ends[1]]
+    link, (one, other) = links_of(network.triangles)
+    cut = wet[one] != wet[other]
     depth = np.where(wet, np.maximum(depth, 0), np.minimum(depth, -1e-12 * extent))
     shares = np.divide(depth[one], depth[one] - depth[other], out=np.zeros(len(cut)), where=cut)[:, None]
     crossings = (1 - shares) * network.xy[one] + shares * network.xy[other]
-    segments = crossings[network.link[cut[network.link]].reshape(-1, 2)]
+    segments = crossings[link[cut[link]].reshape(-1, 2)]
     merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments))) if len(segments) else []
     kept = sorted((line for line in merged if line.length > 100 * STRAIGHT * extent), key=lambda line: -line.length)
     lines = [shapely.get_coordinates(line.simplify(STRAIGHT * extent)) for line in kept]

@@ -20,7 +20,7 @@ from meshes.refine import refine_with_parents
 
 GOOD_ENOUGH = 5e-3  # the estimated error of the discharge at which refining stops
 AT_CORNERS = 2  # the estimate holds for a smooth flow. At the tip of a wall the error is so many times greater
-MAX_ROUNDS, MOST_ADDED = 7, 60_000  # it also stops after so many rounds, or so many more nodes
+MAX_ROUNDS, MOST_ADDED = 7, 15_000  # it also stops after so many rounds, or so many more nodes
 BULK = 0.7  # the cells that hold this share of the error are split
 ON_GROUND = 10  # of the mesh's tolerance: a table that is so little under the ground is on it
 OVERDRAWN = 0.02  # of the ground's height: a suction that is more than the noise of the mesh
@@ -47,7 +47,8 @@ class Seepage:
     def _set_up(self, outline: Outline) -> None:
         self.outline = outline
         permeability = self.permeability[self.parents] * outline.conducting[:, None, None]
-        self.network = network = Network(outline.cut.mesh, permeability, self.axisymmetric)
+        on_lines = np.concatenate([outline.faces(name)[0].ravel() for name in (SIDES, *outline.given)])
+        self.network = network = Network(outline.cut.mesh, permeability, self.axisymmetric, on_lines)
         head, face = np.full(network.size, np.nan), np.zeros(network.size, dtype=bool)
         self.owner = np.full(network.size, -1)  # the water boundary whose discharge a node's outflow counts in
         self.sources: dict[str, Array] = {}
@@ -127,17 +128,24 @@ class Seepage:
                 self.flow.head, self.error = np.full(first, heads[0]), 0.0  # still water
                 return
         self.flow.solve()
-        for rounds in range(MAX_ROUNDS + 1):
-            errors = self._errors()
-            if errors.sum() <= GOOD_ENOUGH or rounds == MAX_ROUNDS or self.network.size > first + MOST_ADDED:
+        errors, change = self._errors(), 0.0
+        for _ in range(MAX_ROUNDS):
+            if errors.sum() <= GOOD_ENOUGH or self.network.size > first + MOST_ADDED:
                 break
             order, marked = np.argsort(-errors), np.zeros(len(errors), dtype=bool)
             marked[order[: np.searchsorted(np.cumsum(errors[order]), BULK * errors.sum()) + 1]] = True
-            self._refine(marked)
+            coarser, before = dict(vars(self)), self.discharges()[1]
+            try:
+                self._refine(marked)
+            except NoFlowFound:
+                vars(self).update(coarser)
+                break
+            errors, change = self._errors(), abs(before / (self.discharges()[1] or 1) - 1)
         # A pump can take only what the water that stands on the floor can bring to it.
-        if (self.flow.head - self.network.y)[self.flow.on_floor].min(initial=0) < -OVERDRAWN * np.ptp(self.network.y):
+        suction = (self.network.y - self.flow.head)[self.flow.on_floor].max(initial=0)
+        if conditions.source.min() < 0 and suction > OVERDRAWN * np.ptp(self.network.y):
             raise NoFlowFound
-        self.error = float(errors.sum())
+        self.error = float(errors.sum() if errors.sum() <= GOOD_ENOUGH else max(errors.sum(), change))
 
     def _refine(self, marked: Array) -> None:
         coarse, head = self.network, self.flow.head
@@ -167,7 +175,10 @@ class Seepage:
         run, rise = np.square(network.xy[network.ends[0]] - network.xy[network.ends[1]]).T
         cut = (wet[network.ends[0]] != wet[network.ends[1]]) & (rise > self.tolerance**2) & (network.conductance > 0)
         lost = np.divide(flows**2, network.conductance, out=np.zeros(len(flows)), where=cut) * run / (run + rise) / 2
-        errors += (lost / np.bincount(network.link.ravel()))[network.link].sum(axis=1)
+        unused = (self.flow.conductance - network.conductance) * wet[network.ends].all(axis=0)
+        lost += unused * np.diff(head[network.ends], axis=0)[0] ** 2 / AT_CORNERS
+        at_nodes = network.at_nodes(np.array([lost, lost]) / 2) / np.bincount(network.triangles.ravel())
+        errors += at_nodes[network.triangles].sum(axis=1)
         return AT_CORNERS * np.bincount(cell, errors, count) / total
 
     def pressure_head(self, cells: Array, points: Array) -> Array:
