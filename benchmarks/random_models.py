@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 Tables = dict[str, Any]
+FIRST_WET = 500  # from this seed on, the models have seepage, undrained ground and consolidation in turn
 
 
 def soil(rng: np.random.Generator) -> Tables:
@@ -51,7 +52,44 @@ def random_model(seed: int) -> Tables:
     stages = (cut, fill, tunnel)[rng.choice(3, p=[0.55, 0.2, 0.25])](rng, model)
     start = dict(name="in situ", initial=str(rng.choice(["k0", "gravity"], p=[0.75, 0.25])))
     safety = dict(name="safety", safety=True, kh=-rng.choice([0, 0.1], p=[0.75, 0.25]))
-    return model | dict(stages=[start, *stages, dict(name="load", add=["surcharge"]), safety])
+    model["stages"] = [start, *stages, dict(name="load", add=["surcharge"]), safety]
+    if seed >= FIRST_WET:
+        WATERS[seed % len(WATERS)](rng, model)
+    return model
+
+
+def _wet(rng: np.random.Generator, model: Tables, least: float, most: float) -> None:
+    """A table, saturated weights, and permeabilities between two powers of ten."""
+    level = -rng.uniform(0.5, 6)
+    model["water"] = dict(table=[[0, level], [60, level]])
+    for material in model["materials"].values():
+        across = 10 ** rng.uniform(least, most)
+        layered = dict(x=f"{across * rng.uniform(1, 10):.2g} m/s", y=f"{across:.2g} m/s")
+        material["permeability"] = layered if rng.random() < 0.5 else layered["y"]
+        material["saturated_unit_weight"] = material["unit_weight"] + rng.uniform(0, 2)
+
+
+def seeping(rng: np.random.Generator, model: Tables) -> None:
+    _wet(rng, model, -8, -4)
+    model["water"]["table"][0][1] -= rng.uniform(1, 10)
+    model["water"] |= dict(flow="steady", sides=dict(left="open", right="open"))
+
+
+def undrained(rng: np.random.Generator, model: Tables) -> None:
+    _wet(rng, model, -10, -7)
+    for name, material in model["materials"].items():
+        if name == "soil 0" or (name != "fill" and rng.random() < 0.7):
+            material["drainage"] = "undrained"
+
+
+def consolidating(rng: np.random.Generator, model: Tables) -> None:
+    undrained(rng, model)
+    for stage in model["stages"][1:-1]:
+        stage["duration"] = f"{10 ** rng.uniform(0, 2.3):.2g} days"
+    model["stages"][-2]["consolidate"] = bool(rng.random() < 0.5)
+
+
+WATERS = (seeping, undrained, consolidating)
 
 
 def cut(rng: np.random.Generator, model: Tables) -> list[Tables]:

@@ -1,5 +1,7 @@
-"""500 seeded models of layers, water, cuts, fills, nails and tunnels, each ending in a safety stage, on coarse meshes.
-Forty of them are also mirrored, moved to survey coordinates, and given in US units. Each is meshed afresh, which
+"""Seeded models of layers, cuts, fills, nails and tunnels, each ending in a safety stage, on coarse meshes. 500 are dry
+or in still water, and 120 have seepage, undrained ground or consolidation.
+
+Forty of the first and twelve of the second are also mirrored, moved to survey coordinates, and given in US units. Each is meshed afresh, which
 changes the mesh of a mirrored model. To tell that noise from a fault, they are mirrored again together with their mesh.
 """
 
@@ -16,18 +18,24 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any
 
 import fem
-from benchmarks.random_models import Tables, random_model
+from benchmarks.random_models import FIRST_WET, Tables, random_model
 from benchmarks.rows import Row, at_least, at_most, labelled, note
 
-COUNT, TRANSFORMED, PATIENCE = 500, 40, 240
+PATIENCE = 240  # seconds
+SEEDS = {
+    "still": (range(FIRST_WET), 40),
+    "water": (range(FIRST_WET, FIRST_WET + 120), 12),
+}  # and how many are transformed
+PARTS = tuple(SEEDS)
 WAYS = ("mirrored", "mirrored with its mesh", "moved", "in US units")
 UNITS = dict(
     unit_weight="kN/m3", young="kPa", cohesion="kPa", tension="kPa", ucs="kPa", pressure="kPa", size="m", radius="m",
     area="m2", capacity="kN", spacing="m", strength="kN/m", axial_stiffness="kN/m", bending_stiffness="kN*m",
-    moment_capacity="kN",
+    moment_capacity="kN", saturated_unit_weight="kN/m3",
 )  # fmt: skip
 
 
@@ -128,11 +136,16 @@ def _changes(how: str, before: list[Tables], after: list[Tables]) -> Iterator[Ro
         yield labelled("consistency", at_most(f"{how}: {name}, greatest change %", 4, max(values), "mesh noise"))
 
 
-def rows() -> Iterator[Row]:
-    jobs = [(seed, "") for seed in range(COUNT)] + [(seed, how) for seed in range(TRANSFORMED) for how in WAYS]
+def rows(*parts: str) -> Iterator[Row]:
+    for part in parts or PARTS:
+        yield from (replace(row, quantity=f"{part}: {row.quantity}") for row in _rows(*SEEDS[part]))
+
+
+def _rows(seeds: range, count: int) -> Iterator[Row]:
+    jobs = [(seed, "") for seed in seeds] + [(seed, how) for seed in seeds[:count] for how in WAYS]
     with multiprocessing.get_context("spawn").Pool() as pool:
         results = dict(zip(jobs, pool.starmap(_in_time, jobs, chunksize=1), strict=True))
-    plain = [results[seed, ""] for seed in range(COUNT)]
+    plain = [results[seed, ""] for seed in seeds]
     statuses = [result["status"] for result in plain]
     yield at_most(
         "models that crash, hang or give NaN", 0, sum(result["status"] == "crashed" for result in results.values())
@@ -140,10 +153,10 @@ def rows() -> Iterator[Row]:
     yield at_least(
         "% that end converged or collapsed",
         99,
-        100 * (statuses.count("converged") + statuses.count("collapsed")) / COUNT,
+        100 * (statuses.count("converged") + statuses.count("collapsed")) / len(seeds),
     )
     yield note("models that collapse", statuses.count("collapsed"))
     yield note("seconds for the slowest", max(result["seconds"] for result in plain))
     yield note("seconds for the median", statistics.median(result["seconds"] for result in plain))
     for how in WAYS:
-        yield from _changes(how, plain[:TRANSFORMED], [results[seed, how] for seed in range(TRANSFORMED)])
+        yield from _changes(how, plain[:count], [results[seed, how] for seed in seeds[:count]])

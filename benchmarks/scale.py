@@ -13,7 +13,9 @@ from typing import Any
 
 import fem
 from benchmarks import slopes, soil_mix, spiling, stabilised_wall
+from benchmarks.random_models import Tables
 from benchmarks.rows import Row, at_most, note
+from benchmarks.water.models import rectangular_dam, strip
 
 CLAY = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
 
@@ -75,7 +77,41 @@ def newton_iteration() -> Iterator[Row]:
     yield at_most("103,000 unknowns: a Newton iteration over its factorisation", 1.4, iterating / factorising)
 
 
-def rows() -> Iterator[Row]:
+def _profiled(tables: Tables, size: float) -> tuple[int, float, float]:
+    """Unknowns, seconds, and seconds for one of the largest kind of factorisation."""
+    import cProfile
+    import pstats
+
+    with cProfile.Profile() as profile:
+        results = fem.Model(**tables, mesh=dict(size=size)).solve(progress=False)
+    stats = pstats.Stats(profile).get_stats_profile()
+    factor = stats.func_profiles["_lu"]
+    return results.summary()["mesh"]["dofs"], stats.total_tt, factor.cumtime / int(factor.ncalls)
+
+
+def water() -> Iterator[Row]:
+    """The whole of a run against one factorisation, at two sizes."""
+    for name, tables, size in (("seepage", rectangular_dam(), 0.2), ("consolidation", strip([1]), 0.2)):
+        _profiled(tables, 1.0)
+        small, large = (
+            min((_profiled(tables, cell) for _ in range(2)), key=lambda run: run[1]) for cell in (size, size / 10**0.5)
+        )
+        for unknowns, seconds, _ in (small, large):
+            yield note(f"{name}, {unknowns:,} unknowns: seconds", seconds)
+        yield at_most(f"{name}: growth of the time", large[2] / small[2], large[1] / small[1], "its factorisation's")
+
+
+PARTS = ("models", "water")
+
+
+def rows(*parts: str) -> Iterator[Row]:
+    if "models" in (parts or PARTS):
+        yield from _large_models()
+    if "water" in (parts or PARTS):
+        yield from water()
+
+
+def _large_models() -> Iterator[Row]:
     for name in MODELS:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             unknowns, seconds, memory, converged = pool.submit(measure, name).result()

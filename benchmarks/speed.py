@@ -6,6 +6,7 @@ A shared machine's pace drifts, so terrafem is timed before and after the peer, 
 On the slope, terrafem finds both the associated factor and Davis's, and Davis's is compared with xslope's for no
 dilation. The plastic block is Tresca in terrafem and von Mises in OpenSeesPy, matched in plane strain. Every step of a
 block, on every side, must balance to 1e-4 of the force that it adds. For that, terrafem takes each step as a stage.
+In seepage both sides have the same nodes. In consolidation they have the same cells and the same 50 steps.
 """
 
 from __future__ import annotations
@@ -60,8 +61,10 @@ RACES = (
     Race("elastic block", OPENSEES, "elastic_block", (320, 320), "settlement", 0.001, 3),
     Race("plastic block", OPENSEES, "plastic_block", (100, 100), "settlement", 0.02, 5),
     Race("elastic block against Kratos", KRATOS, "elastic_block", (320, 320), "settlement", 0.001, None),
+    Race("seepage", XSLOPE, "dam", (100, 100), "discharge", 0.1, 8),
+    Race("consolidation", replace(KRATOS, repeats=0), "consolidation", (50, 50), "settlement", 0.01, 10),
 )
-PARTS = tuple(peer.side for peer in (XSLOPE, OPENSEES, KRATOS))
+PARTS = (*(peer.side for peer in (XSLOPE, OPENSEES, KRATOS)), "seepage", "consolidation")
 
 
 @dataclass(frozen=True)
@@ -130,5 +133,5 @@ def compare(race: Race) -> Iterator[Row]:
 
 def rows(*parts: str) -> Iterator[Row]:
     for race in RACES:
-        if race.peer.side in (parts or PARTS):
+        if {race.peer.side, race.name} & set(parts or PARTS):
             yield from compare(race)

@@ -14,10 +14,17 @@ PRESSURE, STRENGTH, STEPS = 480.0, 100.0, 10
 UNDRAINED_POISSON = 0.49  # for the plastic block: only near 0.5 do Tresca and von Mises settle alike
 TOLERANCE = 1e-4  # on the force out of balance in each step, over the force that the step adds
 
+# A square dam, with a pool on each side, on a grid of squares
+SIDE, UPSTREAM, DOWNSTREAM = 10.0, 10.0, 2.0
+
+# The block again, as clay that drains at its top, on a smooth base. The strip's load comes at once
+CLAY_YOUNG, CLAY_POISSON, PERMEABILITY, WATER, SUDDEN = 1e4, 0.25, 1e-3, 10.0, 100.0  # k is in m/day
+ROWS, DAYS, TIME_STEPS = 28, 1.0, 50
+
 
 class Answer(NamedTuple):
-    value: float  # a factor of safety, or the settlement under the middle of the strip
-    unknowns: int  # two a node, held or not
+    value: float  # a factor of safety, a discharge, or the settlement under the middle of the strip
+    unknowns: int  # held or not. In seepage, one a node; otherwise the movements alone
 
 
 def cells(across: int) -> list[list[int]]:

@@ -23,8 +23,8 @@ def slope(size: float) -> Answer:
     return Answer(results.stage().factor_of_safety, 2 * len(results.mesh.nodes))
 
 
-def _grid(across: int) -> fem.Mesh:
-    x, y = np.meshgrid(np.linspace(0, given.WIDTH, across + 1), np.linspace(0, given.DEPTH, across // 2 + 1))
+def _grid(across: int, down: int, depth: float = given.DEPTH) -> fem.Mesh:
+    x, y = np.meshgrid(np.linspace(0, given.WIDTH, across + 1), np.linspace(0, depth, down + 1))
     corners = np.arange(x.size).reshape(x.shape)[:-1, :-1].reshape(-1, 1) + np.array([0, 1, across + 2, across + 1])
     cells = fem.Cells("q4", corners, np.zeros(len(corners), dtype=np.int64))
     return fem.Mesh(np.column_stack([x.ravel(), y.ravel()]), (cells,), ("ground",))
@@ -37,7 +37,7 @@ def _block(across: int, soil: dict[str, Any], steps: int) -> Answer:
     results = fem.Model(
         materials=dict(soil=soil),
         regions=dict(ground=dict(material="soil")),
-        mesh=dict(data=_grid(across)),
+        mesh=dict(data=_grid(across, across // 2)),
         loads=loads,
         stages=[dict(name=name, add=[name], steps=1) for name in loads],
         solver=dict(tolerance=given.TOLERANCE),
@@ -54,3 +54,34 @@ def elastic_block(across: int) -> Answer:
 def plastic_block(across: int) -> Answer:
     clay = COULOMB | dict(cohesion=given.STRENGTH, friction=0, poisson=given.UNDRAINED_POISSON)
     return _block(across, clay, given.STEPS)
+
+
+def dam(across: int) -> Answer:
+    """The flow has a node at the middle of each cell and of each side. The stresses are solved too."""
+    water = dict(table=[(0, given.UPSTREAM), (given.SIDE, given.DOWNSTREAM)], sides=dict(left="open", right="open"))
+    results = fem.Model(
+        materials=dict(soil=ELASTIC | dict(unit_weight=given.UNIT_WEIGHT, permeability="1 m/day")),
+        regions=dict(ground=dict(material="soil")),
+        mesh=dict(data=_grid(across // 2, across // 2, given.SIDE), element="q8"),
+        water=water | dict(flow="steady"),
+    ).solve(progress=False)
+    return Answer(results.stage().summary()["seepage"]["outflow"], (across + 1) ** 2)
+
+
+def consolidation(across: int) -> Answer:
+    clay = dict(young=given.CLAY_YOUNG, poisson=given.CLAY_POISSON, permeability=f"{given.PERMEABILITY} m/day")
+    right, top = given.WIDTH, given.DEPTH
+    lines = dict(
+        base=([(0, 0), (right, 0)], "y"), left=([(0, 0), (0, top)], "x"), right=([(right, 0), (right, top)], "x")
+    )
+    results = fem.Model(
+        materials=dict(soil=ELASTIC | clay | dict(drainage="undrained")),
+        regions=dict(ground=dict(material="soil")),
+        mesh=dict(data=_grid(across, given.ROWS), element="q8"),
+        water=dict(unit_weight=given.WATER),
+        supports={name: dict(line=line, fix=fix) for name, (line, fix) in lines.items()},
+        loads=dict(strip=dict(line=[(0, top), (given.HALF_WIDTH, top)], pressure=given.SUDDEN)),
+        stages=[dict(name="load"), dict(name="wait", duration=f"{given.DAYS} days", steps=given.TIME_STEPS)],
+        solver=dict(tolerance=given.TOLERANCE),
+    ).solve(progress=False)
+    return Answer(-float(results.stage().at("uy", (0, top))), 2 * len(results.mesh.nodes))

@@ -29,6 +29,7 @@ from fem.solvers.water.boundaries import BURIED, OPEN_AIR, SIDES, WALLS, Outline
 from fem.solvers.water.fitting import corner_functions, fitted
 from fem.solvers.water.pressure import Groundwater
 
+SAME_SPAN = 1e-9  # a step that differs by less from the last keeps its factors
 NEVER = 1e12  # times the quickest cell's: the time that sealed ground is given, so that its equations can be solved
 
 
@@ -167,14 +168,17 @@ class Drainage:
     def begin(self, step: float, restart: bool = False) -> None:
         """Let the water flow for a time with the ground held still. `restart` forgets the steps before."""
         ratio = 0.0 if restart or not self._last_step else step / self._last_step
-        self.span, self._carried = step * (1 + ratio) / (1 + 2 * ratio), self._taken * ratio**2 / (1 + 2 * ratio)
-        self._step = step
-        self._factorise([block.matrices() for block in self.blocks])
+        span = step * (1 + ratio) / (1 + 2 * ratio)
+        self._step, self._carried = step, self._taken * ratio**2 / (1 + 2 * ratio)
+        if abs(span - self.span) > SAME_SPAN * span:
+            self.span = span
+            self._factorise([block.matrices() for block in self.blocks])
+            for block in self.blocks:
+                block.water.let_flow(block)
         stored = self._sum([(b.compliance * -b.water.excess[b.cells]) @ b.values for b in self.blocks])
         stored += self._times([block.lumping for block in self.blocks], self.tension)
         self._held = self.solve(stored - self._carried)
         for block in self.blocks:
-            block.water.let_flow(block)
             block.water.set_excess(-block.at_points(self._held))
 
     def accept(self, displacement: Array) -> None:
