@@ -8,7 +8,7 @@ from functools import cache
 from typing import get_args
 
 import pytest
-from support import EXAMPLES, RIGHT, ROOT, TOP, block, coulomb, slope
+from support import BASE, ELASTIC, EXAMPLES, RIGHT, ROOT, TOP, block, coulomb, slope
 
 import fem
 from fem.api import ModelFile
@@ -87,7 +87,7 @@ def file(table=ModelFile, prefix=""):
                 yield from file(kind, ".".join([prefix + name, *model, ""]))
 
 
-NAMED_BY_USERS = "points|reactions|buildings|cables|beams|linings|reinforcements|interfaces|springs|elements"
+NAMED_BY_USERS = "points|reactions|buildings|cables|beams|linings|reinforcements|interfaces|springs|elements|discharges"
 
 
 def _keys(value, prefix=""):
@@ -106,6 +106,9 @@ def summary():
     joint = dict(line=[[0, 5], [10, 5]], friction=30)
     wall = dict(line=RIGHT, axial_stiffness=1e6, bending_stiffness=1e3)
     shells = dict(beams=dict(wall=wall), linings=dict(skin=dict(line=TOP, thickness=0.1, young=3e7)))
+    clay = ELASTIC | dict(drainage="undrained", permeability="1e-6 m/s")
+    flow = dict(table=[[0, 8]], flow="steady", sides=dict(left="open", right="open"))
+    stages = [dict(name="a", initial="k0"), dict(name="b", add=["base"], consolidate=True)]
     for model in (
         example("tunnel", {"mesh.size": 4, "tunnel.steps": 2}),
         example("wall", {"wall.height": 5, "wall.width": 2, "wall.tie_rods.pretension": 100, "mesh.size": 1}),
@@ -118,6 +121,13 @@ def summary():
         block(interfaces=dict(joint=joint), springs=dict(bed=dict(line=TOP, shear_stiffness=1))),
         block(analysis="axisymmetric", **shells),
         block(analysis="generalized_plane_strain", interfaces=dict(joint=joint), **shells),
+        block(
+            clay,
+            stages=stages,
+            points=dict(top=[5, 10]),
+            water=flow,
+            water_boundaries=dict(base=dict(line=BASE, head=9)),
+        ),
     ):
         yield from _keys(model.solve(progress=False).summary())
 
@@ -157,6 +167,7 @@ PAGES = {
     r"wall\.": "wall",
     r"soil_mix\.": "soil-mix",
     r"(stages\.)?safety\.": "safety",
+    r"(stages\.)?water|materials\.\w+\.(saturated_unit_weight|permeability|drainage|porous|ru)\b": "water",
     r"loads\.compaction\.": "compaction",
     "": "model-file",
 }
