@@ -12,11 +12,13 @@ from numpy import ndarray as Array
 
 from elements.part import Strengths
 from fem.solvers.discretisation.system import System
-from fem.solvers.limits.parameters import LoadMultiplier
+from fem.solvers.limits.parameters import LoadMultiplier, StrengthFactor
 from fem.solvers.limits.path import Path
 from fem.solvers.limits.plateau import PlateauFinder
-from fem.solvers.limits.search import carry
+from fem.solvers.limits.search import carry, find_limit
 from materials.reduction import Flow
+
+LOOKING_PAST = 0.1  # in the logarithm of a factor: a search starts so far under 1, and ends so far past what is asked
 
 
 class Bounds:
@@ -41,10 +43,16 @@ class Bounds:
         return self._upper if self._upper.ending == "limit" else None
 
     def collapse_if_weaker(self, factor: float) -> Path | None:
-        """The same for Davis's ground with its strength divided by a factor."""
-        with self._from_origin("davis", factor):
-            path = carry(self.system, self.target)
-        return path if path.ending == "limit" else None
+        """A mechanism that forms in Davis's ground, as it stands, before its strength has been divided by a factor."""
+        system, ground = self.system, self.strengths.ground
+
+        def reduce(further: float) -> None:
+            system.reduce(replace(self.strengths, ground=replace(ground, factor=further * ground.factor, flow="davis")))
+
+        with self._from_origin("davis"):
+            parameter = StrengthFactor(system, self.target, reduce, ceiling=float(np.log(factor)) + LOOKING_PAST)
+            path = find_limit(system, parameter, -LOOKING_PAST)
+        return path if path.ending == "limit" and np.exp(path.limit) < factor else None
 
     @cached_property
     def _lower(self) -> Path:
@@ -70,7 +78,7 @@ class Bounds:
             return carry(self.system, self.target)
 
     @contextmanager
-    def _from_origin(self, flow: Flow, weaker: float = 1.0) -> Iterator[None]:
+    def _from_origin(self, flow: Flow) -> Iterator[None]:
         system, strengths = self.system, self.strengths
         now, moduli = system.checkpoint(), [solid.moduli for solid in system.solids]
         system.restore(self.origin)
@@ -79,7 +87,7 @@ class Bounds:
             for solid in system.solids:
                 solid.hold_strength(factor * solid.implied_strength(factor))
             self.origin = system.checkpoint()
-            system.reduce(replace(strengths, ground=replace(strengths.ground, factor=weaker * factor, flow=flow)))
+            system.reduce(replace(strengths, ground=replace(strengths.ground, flow=flow)))
         yield
         system.reduce(strengths)
         system.restore(now)

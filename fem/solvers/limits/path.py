@@ -132,7 +132,7 @@ class Continuation(ABC):
     def run(self, path: Path, growth: float = 1.0) -> None:
         """Take a path on to its end."""
         path.ending, step = "lost", self.parameter.first_step
-        while path.stiff and path.ending == "lost":
+        while path.stiff and path.ending == "lost" and len(path.points) < MAX_STEPS:
             step = self._step_directly(path, step)
         if path.ending == "lost":
             self.march(path, growth)
@@ -152,6 +152,8 @@ class Continuation(ABC):
             self.accept(path, increment, t)
             path.stiff = not increment.any() or system.iterations - before <= FEW_ITERATIONS
             path.ending = "ceiling" if t >= parameter.ceiling else "lost"
+            if system.yielding and not increment.any():  # the step was lost in the tolerance
+                return CUT_BACK * step
             return step if system.yielding else max(step, parameter.unit(t) * parameter.stride)
         elif path.increment.any():
             path.stiff = False
