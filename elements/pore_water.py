@@ -12,7 +12,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import Part, Strengths
-from elements.solid import Solid
+from elements.solid import CONFINED, Solid
 
 # The water is so many times as stiff as the confined soil. It then takes all but 0.2% of a sudden load.
 STIFFER = 500
@@ -33,8 +33,6 @@ class Flow(Protocol):
 class PoreWater(Part):
     def __init__(self, solid: Solid) -> None:
         self.solid, self.dofs, points = solid, solid.dofs, solid.geometry.volumes.shape
-        bulk, shear = np.array([material.moduli(solid.units) for material in solid.materials]).T
-        self._by_material = STIFFER * (bulk + 4 * shear / 3)
         self.flow: Flow | None = None
         self.committed = self.trial = {
             "active": np.zeros(len(self.dofs), dtype=bool),
@@ -63,7 +61,7 @@ class PoreWater(Part):
         """Follow the solid. Water that is no longer trapped loses its pressure."""
         state = self.solid.committed
         self.activate(state["undrained"])
-        self.amend(modulus=self._by_material[state["material"], None, None, None] + 0 * self.tangent)
+        self.amend(modulus=STIFFER * (self.solid.first_moduli(state["material"]) @ CONFINED)[..., None, None])
 
     def let_flow(self, flow: Flow | None) -> None:
         """A new array of moduli tells the solver that the stiffness has changed."""

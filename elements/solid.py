@@ -20,10 +20,13 @@ from materials.parameters import Material
 from materials.reduction import Reduction
 from materials.spectral import WORK_ROWS
 from materials.tensors import FAILED, HARDENING, SHEAR, SLIP_WIDTH, ZZ, elastic_tangents, principal_values
+from materials.tresca import sheared_radius
 from materials.units import Units
 
 LEAST_STRENGTH = 1e-6  # of the shear modulus: an undrained strength of exactly zero has no direction of flow
 UNDRAINED_STRENGTH = "undrained_strength"
+CONFINED = np.array([1, 4 / 3])  # gives the confined modulus from the bulk and shear moduli
+FOLLOWED = (0.6, 1.15)  # the moduli of hardening soil are renewed once any has changed by a ratio outside these
 
 
 class Zone(NamedTuple):
@@ -121,6 +124,8 @@ class Solid(Part):
             if material.has_strength and (cells := state["undrained"] & (state["material"] == index)).any():
                 centre = -principal_values(state["stress"][cells])[..., ::2].mean(axis=-1)
                 radius = material.undrained_strength(centre, self.geometry.positions[cells, :, 1], factor)
+                if (law := material.undrained_law(self.units, factor)) is not None:
+                    radius = np.minimum(radius, sheared_radius(law, self._points(state, law, np.flatnonzero(cells))))
                 strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
         return strength
 
@@ -148,6 +153,15 @@ class Solid(Part):
         return any(law.softening and self.trial["status"][cells].any() for law, cells in self.laws)
 
     @property
+    def hardening(self) -> bool:
+        return any(law.hardening for law, _ in self.laws)
+
+    @property
+    def at_strength(self) -> bool:
+        """Whether any point is at its strength in the trial state."""
+        return bool(((self.trial["status"] > 0) & (self.trial["status"] != HARDENING)).any())
+
+    @property
     def stress_dependent(self) -> bool:
         return any(law.secant_moduli for law, _ in self.laws)
 
@@ -169,17 +183,46 @@ class Solid(Part):
     def place(self, active: Array, material: Array, undrained: Array) -> None:
         """Set which cells exist and what they are made of. A cell that changes material keeps only its stress."""
         same = self.active & (material == self.committed["material"])
-        first = np.array([each.moduli(self.units) for each in self.materials])[material]
         self.activate(active)
-        self.moduli = np.where(same[:, None, None], self.committed["moduli"], first[:, None])
+        self.moduli = np.where(same[:, None, None], self.committed["moduli"], self.first_moduli(material))
         self.amend(material=material, moduli=self.moduli, undrained=undrained)
         self._start_states(~same)
 
-    def prestress(self, stress: Array) -> None:
-        """Start from a known stress."""
-        self.add_stress(stress - self.committed["stress"])
+    def first_moduli(self, material: Array) -> Array:
+        """The moduli (cell, point, 2) that each cell's material starts with."""
+        moduli = np.empty(self.moduli.shape)
+        for index in np.flatnonzero(np.bincount(material)):
+            cells = material == index
+            moduli[cells] = self.materials[index].moduli_at(self.units, self.geometry.positions[cells, :, 1])
+        return moduli
 
-    def add_stress(self, change: Array) -> None:
+    def follow_stiffness(self) -> None:
+        """Keep the moduli of hardening soil a little above any that it can show, which dynamic relaxation needs."""
+        if not self.hardening:
+            return
+        wanted = self.committed["moduli"].copy()
+        for zone, (law, cells) in zip(self._zones, self.laws, strict=True):
+            if law.hardening:
+                wanted[cells] = self.materials[zone.material].stiffest_moduli(
+                    self.units, self.committed["stress"][cells]
+                )
+        ratios = wanted[self.active] / self.committed["moduli"][self.active]
+        if not FOLLOWED[0] < ratios.min() <= ratios.max() < FOLLOWED[1]:
+            self.moduli = wanted
+            self.amend(moduli=wanted)
+
+    def forget_loading(self) -> None:
+        """Give hardening soil the state of ground that has long stood under its present stress."""
+        if self.hardening:
+            self._start_states(
+                np.isin(np.arange(len(self.nodes)), np.concatenate([c for law, c in self.laws if law.hardening]))
+            )
+
+    def prestress(self, stress: Array, in_ground: bool = True) -> None:
+        """Start from a known stress, which is that of an overburden unless it is given outright."""
+        self.add_stress(stress - self.committed["stress"], in_ground)
+
+    def add_stress(self, change: Array, in_ground: bool = True) -> None:
         """Change the stress with no strain. The cells that change start their history afresh.
 
         B-bar sees only a cell's mean pressure, so it would find an exact geostatic field out of balance. The forces
@@ -189,7 +232,7 @@ class Solid(Part):
         forces = self.stress_forces(change)
         locked = old["locked_forces"] + forces - self.integrate(change)
         self.amend(stress=old["stress"] + change, forces=old["forces"] + forces, locked_forces=locked)
-        self._start_states(change.any(axis=(1, 2)))
+        self._start_states(change.any(axis=(1, 2)), in_ground)
 
     def isotropic(self, tension: Array) -> Array:
         """The stress of a tension (cell, point) in every direction that can carry one."""
@@ -197,12 +240,12 @@ class Solid(Part):
         directions[ZZ] = not self.kinematics.plane_stress
         return tension[..., None] * directions
 
-    def _start_states(self, fresh: Array) -> None:
+    def _start_states(self, fresh: Array, in_ground: bool = True) -> None:
         states = {key: rows_where(~fresh, self.committed[key]) for key in self._states}
         for law, cells in self.laws:
             if law.start is not None and len(chosen := cells[fresh[cells]]):
                 started, stress = states[_key(law)][chosen], self.committed["stress"][chosen]
-                law.start(law.constants, stress.reshape(started.size, -1), started.reshape(-1))
+                law.start(law.constants, stress.reshape(started.size, -1), started.reshape(-1), in_ground)
                 states[_key(law)][chosen] = started
         self.amend(**states)
 
@@ -289,7 +332,7 @@ class Solid(Part):
         return shown
 
     def confined_moduli(self) -> Array:
-        return self.committed["moduli"] @ [1, 4 / 3]
+        return self.committed["moduli"] @ CONFINED
 
     def elastic_tangent(self) -> Array:
         if self._elastic[0] is not self.moduli:

@@ -213,7 +213,7 @@ def _remember_level(soil: Hyperbola, stress: Array, state: Any) -> None:
 
 
 @kernel
-def _start(law: Any, stress: Array, state: Array) -> None:
+def _start(law: Any, stress: Array, state: Array, in_ground: bool) -> None:
     """The soil starts on first loading."""
     for p in range(len(stress)):
         _remember_level(law.soil, stress[p], state[p])

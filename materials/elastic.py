@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
+import numpy as np
 from numpy import ndarray as Array
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from materials.law import Law, Point, implements
 from materials.parameters import Material, Poisson, laterally_confined
 from materials.reduction import FULL_STRENGTH, Reduction
 from materials.tensors import ELASTIC, add_elastic
-from materials.units import Stress, Units
+from materials.units import Invalid, Length, Stress, Units, UnitWeight
 
 
 def bulk_and_shear(young: float, poisson: float) -> tuple[float, float]:
@@ -31,7 +32,24 @@ class Hookean(Material):
         return laterally_confined(self.poisson) if self.k0 is None else self.k0
 
 
-class Elastic(Hookean):
+class Graded(Hookean):
+    """One whose Young's modulus may rise with depth."""
+
+    young_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0  # per unit depth under the datum
+    datum: Length | None = None
+
+    @model_validator(mode="after")
+    def _check_datum(self) -> Self:
+        if self.young_gradient and self.datum is None:
+            raise Invalid("datum", "young_gradient needs a level to count from", "give the y at which `young` holds")
+        return self
+
+    def moduli_at(self, units: Units, y: Array) -> Array:
+        gain = self.young_gradient * np.maximum((self.datum or 0.0) - y, 0)
+        return (1 + gain / self.young)[..., None] * self.moduli(units)
+
+
+class Elastic(Graded):
     has_strength: ClassVar[bool] = False
     model: Literal["elastic"]
 

@@ -32,7 +32,7 @@ def vertex(steep: Line, flat: Line) -> tuple[float, float]:
 
 
 @subroutine
-def _merged(values: Triple, edge: int) -> Triple:
+def merged(values: Triple, edge: int) -> Triple:
     """On edge 1 the first two values are shared equally, and on edge 2 the last two."""
     if edge == 1:
         return (values[0] + values[1]) / 2, (values[0] + values[1]) / 2, values[2]
@@ -50,11 +50,11 @@ def on_line(line: Line, trial: Triple, lame: float, shear: float, work: Array) -
     multiplier = over / (normal[0] * path[0] + normal[2] * path[2])
     upper, lower = (trial[0] - trial[1]) / (path[0] - path[1]), (trial[1] - trial[2] + 1e-300) / (path[1] - path[2])
     edge = 0 if multiplier <= min(upper, lower) else 1 if upper <= lower else 2
-    normal, path, start = _merged(normal, edge), _merged(path, edge), _merged(trial, edge)
+    normal, path, start = merged(normal, edge), merged(path, edge), merged(trial, edge)
     stiffness = normal[0] * path[0] + normal[1] * path[1] + normal[2] * path[2]
     multiplier = excess(line, start[0], start[2]) / stiffness
     for j in range(3):
-        unit = _merged((1.0 * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2)), edge)
+        unit = merged((1.0 * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2)), edge)
         for i in range(3):
             work[MATRIX + i, j] = unit[i] - path[i] * normal[j] / stiffness
     return start[0] - multiplier * path[0], start[1] - multiplier * path[1], start[2] - multiplier * path[2]

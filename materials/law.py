@@ -33,9 +33,11 @@ MAX_THICKNESS_STEPS = 60  # enough to bisect to the last digit
 class Law:
     constants: Any  # a named tuple of floats
     state: np.dtype = NO_STATE  # of one point
-    start: Callable[[Any, Array, Array], None] | None = None  # sets states from stresses; otherwise they start at zero
+    # Sets states from stresses, given whether those come from an overburden. Otherwise they start at zero.
+    start: Callable[[Any, Array, Array, bool], None] | None = None
     secant_moduli: Callable[..., None] | None = None  # if the solver must iterate on the elastic moduli
     symmetric: bool = True  # whether the tangent is
+    hardening: bool = False  # whether it has moduli of its own, of which the point's are only an upper bound
     softening: bool = False  # whether the strength can fall
     slips: bool = False  # whether it needs the width of a shear band
     cracks: bool = False  # whether its state has a `width` and a `normal` to show

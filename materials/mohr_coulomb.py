@@ -10,7 +10,7 @@ from numpy import ndarray as Array
 from pydantic import Field, model_validator
 
 from materials.coulomb import Coulomb
-from materials.elastic import Hookean
+from materials.elastic import Graded
 from materials.envelope import NO_CUT_OFF
 from materials.law import Law
 from materials.parameters import Envelope, Table
@@ -53,10 +53,9 @@ class Frictional(Table):
         return Law(Coulomb(*constants, datum, tension), symmetric=dilation == friction)
 
 
-class MohrCoulomb(Hookean, Frictional):
+class MohrCoulomb(Graded, Frictional):
     model: Literal["mohr_coulomb"]
     cohesion_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0  # per unit depth under the datum
-    datum: Length | None = None
     residual_cohesion: Annotated[Stress, Field(ge=0)] | None = None
     softening_slip: Annotated[Length, Field(gt=0)] | None = None  # across a shear band, to reach the residual
     fracture_energy: Annotated[LineForce, Field(gt=0)] | None = None  # of a tension crack

@@ -130,6 +130,22 @@ class Material(Table):
         """Bulk and shear modulus; a first guess where they depend on stress."""
         raise NotImplementedError
 
+    def moduli_at(self, units: Units, y: Array) -> Array:
+        """The same (..., 2) at some levels."""
+        return np.broadcast_to(self.moduli(units), (*y.shape, 2))
+
+    def stiffest_moduli(self, units: Units, stress: Array) -> Array:
+        """For a law that hardens: the greatest moduli (..., 2) that it can show at some stresses."""
+        raise NotImplementedError
+
+    def undrained_law(self, units: Units, factor: float) -> Law | None:
+        """For soil whose effective stress changes as it shears undrained: the law that shows what strength it ends at."""
+        return None
+
+    def at_rest_under(self, vertical: Array) -> Array | float:
+        """K0 at some vertical effective stresses."""
+        return self.at_rest()
+
     def at_rest(self) -> float:
         """The ratio of horizontal to vertical effective stress in a K0 start."""
         raise NotImplementedError

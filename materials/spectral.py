@@ -80,7 +80,7 @@ def decompose(stress: Array, work: Array) -> Triple:
 
 
 @subroutine
-def _dyad(work: Array, i: int, j: int) -> Six:
+def dyad(work: Array, i: int, j: int) -> Six:
     """The symmetric part of n_i n_j, as a stress vector."""
     x, y, z = work[AXES + i, 0], work[AXES + i, 1], work[AXES + i, 2]
     u, v, w = work[AXES + j, 0], work[AXES + j, 1], work[AXES + j, 2]
@@ -114,12 +114,12 @@ def _recompose(
     size: int, trial: Triple, result: Triple, moduli: tuple[float, float], work: Array, stress: Array, tangent: Array
 ) -> None:
     bulk, shear = moduli
-    normal = _dyad(work, 0, 0), _dyad(work, 1, 1), _dyad(work, 2, 2)
+    normal = dyad(work, 0, 0), dyad(work, 1, 1), dyad(work, 2, 2)
     for n in range(size):
         stress[n] = _sum(result, normal, n)
     if not len(tangent):
         return
-    mixed = _dyad(work, 0, 1), _dyad(work, 1, 2), _dyad(work, 0, 2)
+    mixed = dyad(work, 0, 1), dyad(work, 1, 2), dyad(work, 0, 2)
     rows = _moduli(work, 0, bulk, shear), _moduli(work, 1, bulk, shear), _moduli(work, 2, bulk, shear)
     left = _turning(trial, result, work, 0, 1), _turning(trial, result, work, 1, 2), _turning(trial, result, work, 0, 2)
     for n in range(size):

@@ -68,6 +68,14 @@ def six_components(vectors: Array) -> Array:
     return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 6 - vectors.shape[-1])])
 
 
+def minor_compression(stress: Array) -> Array:
+    """The least principal compression of an array of stress vectors."""
+    if stress.shape[-1] == 6:
+        return -principal_values(stress)[..., 0]
+    xx, yy, zz, xy = np.moveaxis(stress, -1, 0)
+    return -np.maximum((xx + yy) / 2 + np.hypot((xx - yy) / 2, xy), zz)
+
+
 def principal_values(vectors: Array) -> Array:
     """Principal values, largest first, of an array of stress vectors."""
     return np.linalg.eigvalsh(six_components(vectors)[..., AS_MATRIX])[..., ::-1]

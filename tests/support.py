@@ -34,6 +34,10 @@ SAND = dict(
     friction=33,
     poisson=0.3,
 )
+HARDENING = dict(model="hardening_soil", unit_weight=20, e50=3e4, exponent=0.5, cohesion=0, friction=35, dilation=5)
+# M = 1.2, lambda = 0.2, kappa = 0.04 and v = 2
+INDICES = dict(compression_index=0.2 * np.log(10), swelling_index=0.04 * np.log(10), void_ratio=1)
+CAM_CLAY = dict(model="cam_clay", unit_weight=16, friction=30, poisson=0.3, **INDICES)
 
 
 def box(x0, y0, x1, y1):

@@ -1,4 +1,4 @@
-"""Drained laboratory tests, simulated on one weightless axisymmetric cell. Compression is positive.
+"""Laboratory tests, simulated on one weightless axisymmetric cell. Compression is positive.
 
 The cell is a linear triangle, so the sample is a cone. Its only movements, of the apex and of the rim, are uniform
 strains: unlike a cylinder of one quadrilateral, it cannot split into parts that load and parts that unload.
@@ -41,6 +41,7 @@ class Triaxial:
     volumetric_strain: Array
     cell_pressure: float
     units: str
+    excess_pore_pressure: Array
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Deviator stress against axial strain."""
@@ -77,7 +78,10 @@ class Oedometer:
 def triaxial(
     material: Mapping[str, Any], cell_pressure: float | str, strain: float | Iterable[float] = 0.1, *, units: str = "SI"
 ) -> Triaxial:
-    """Shear a sample to an axial strain, or through several: [0.02, 0.018, 0.1] has an unload-reload loop."""
+    """Shear a sample to an axial strain, or through several: [0.02, 0.018, 0.1] has an unload-reload loop.
+
+    The test is undrained if the material is.
+    """
     cell, *more = quantities("cell_pressure", cell_pressure, _STRESS, units)
     if more or cell < 0:
         raise InputError("cell_pressure", f"{cell_pressure!r} is not allowed", "give one pressure, of zero or more")
@@ -86,8 +90,8 @@ def triaxial(
         raise InputError("strain", f"{strain!r} is not allowed", "give a ratio up to 0.5, such as 0.1 for 10%")
     sample = _Sample(material, units)
     steps = [dict(move=dict(y=-step * sample.height)) for step in _steps(path)]
-    axial, radial, vertical, _ = sample.run(cell, cell, steps, confined=False)
-    return Triaxial(axial, vertical - cell, axial + 2 * radial, cell, units)
+    axial, radial, vertical, _, excess = sample.run(cell, cell, steps, confined=False)
+    return Triaxial(axial, vertical + excess - cell, axial + 2 * radial, cell, units, excess)
 
 
 def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, units: str = "SI") -> Oedometer:
@@ -98,7 +102,7 @@ def oedometer(material: Mapping[str, Any], stresses: Iterable[float | str], *, u
         raise InputError("stresses", f"{stresses!r} is not allowed", remedy)
     sample = _Sample(material, units)
     steps = [dict(pressure=step) for step in _steps(path)]
-    strain, _, vertical, horizontal = sample.run(path[0], sample.at_rest() * path[0], steps, confined=True)
+    strain, _, vertical, horizontal, _ = sample.run(path[0], sample.at_rest(path[0]) * path[0], steps, confined=True)
     return Oedometer(vertical, strain, horizontal, units)
 
 
@@ -117,7 +121,7 @@ class _Sample:
     def __init__(self, material: Mapping[str, Any], units: str) -> None:
         if not isinstance(material, Mapping):
             raise InputError("material", "it is not a table", "give a dict with the keys of a [materials.NAME] table")
-        self.material, self.units = {**material, "unit_weight": 0}, units
+        self.material, self.units = {**material, "unit_weight": 0, "saturated_unit_weight": None}, units
         self.height, self.radius = HEIGHT * SYSTEMS[units].metre, RADIUS * SYSTEMS[units].metre
 
     def _model(self, material: Mapping[str, Any], **tables: Any) -> Model:
@@ -129,11 +133,11 @@ class _Sample:
         except InputError as error:
             raise InputError(error.key.replace("materials.sample", "material"), error.cause, error.remedy) from None
 
-    def at_rest(self) -> float:
-        return data_of(self._model(self.material)).table.materials["sample"].at_rest()
+    def at_rest(self, vertical: float) -> float:
+        return float(data_of(self._model(self.material)).table.materials["sample"].at_rest_under(np.array(vertical)))
 
     def run(self, vertical: float, horizontal: float, steps: list[Any], confined: bool) -> Array:
-        """Rows of axial strain, radial strain, vertical stress and horizontal stress, at the start and each step."""
+        """Rows of axial strain, radial strain, vertical and horizontal effective stress, and excess pore pressure."""
         rim, apex = (self.radius, 0), (0, self.height)
         supports = dict(base=dict(line=[(0, 0), rim], fix=["x", "y"] if confined else ["y"]))
         loads = dict(start=dict(line=[rim, apex], pressure=vertical))
@@ -145,6 +149,8 @@ class _Sample:
             loads[name] = dict(line=[rim, apex], **step) if confined else dict(point=apex, **step)
             stages.append(dict(name=name, add=[name]))
         material = self.material | {"k0": None}  # the starting stress is given outright
+        if confined:
+            material |= {"drainage": "drained"}
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
             results = self._model(material, supports=supports, loads=loads, stages=stages).solve(progress=False)
         reached = [stage for stage in results.stages if stage.status == "converged"]
@@ -160,5 +166,6 @@ class _Sample:
             messages.append(f"The test ends early: step {len(reached)} of {len(steps)} reached no equilibrium.")
         for message in messages:
             warnings.warn(message, AnalysisWarning, stacklevel=3)
-        readings = [[*map(stage.at, ("uy", "ux", "syy", "sxx"), (apex, rim, rim, rim))] for stage in reached]
-        return 0.0 - (np.array(readings) / [self.height, self.radius, 1, 1]).T
+        fields = "uy", "ux", "syy", "sxx", "excess_pore_pressure"
+        readings = [[*map(stage.at, fields, (apex, rim, rim, rim, rim))] for stage in reached]
+        return 0.0 - (np.array(readings) / [self.height, self.radius, 1, 1, -1]).T

@@ -5,7 +5,7 @@ from typing import get_args
 import numpy as np
 import pytest
 from pydantic import TypeAdapter
-from support import ELASTIC, SAND, at_points, coulomb
+from support import CAM_CLAY, ELASTIC, HARDENING, SAND, at_points, coulomb
 
 from materials.reduction import Reduction
 from materials.switch import AnyMaterial
@@ -37,6 +37,11 @@ SAMPLES = {
     ),
     "hoek_brown": ROCK,
     "hoek_brown, associated": ROCK | dict(dilation=90),
+    "hardening_soil": HARDENING,
+    "hardening_soil, cohesive": HARDENING | dict(cohesion=10, tension=2, dilation=15, exponent=0.8, eoed=2e4),
+    "hardening_soil, small strains": HARDENING | dict(cohesion=3, g0=1.5e5, gamma07=2e-4),
+    "cam_clay": CAM_CLAY,
+    "cam_clay, constant shear modulus": CAM_CLAY | dict(poisson=None, shear_modulus=3e3),
 }
 KINDS = {"six": (6, False), "plane strain": (4, False), "plane stress": (4, True)}
 

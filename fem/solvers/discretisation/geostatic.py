@@ -39,11 +39,12 @@ def _sum_above(ends: Array, jumps: Array, spans: Array, x: Array, y: Array, tota
 
 def set_at_rest(domain: Domain, vertical: list[Array]) -> None:
     """Start from a vertical effective stress, compression positive."""
-    at_rest = np.array([material.at_rest() for material in domain.materials])
     for solid, pressure in zip(domain.solids, vertical, strict=True):
         stress = np.zeros(solid.committed["stress"].shape)
         stress[..., YY] = -pressure
-        stress[..., XX] = at_rest[solid.committed["material"]][:, None] * stress[..., YY]
+        for index, material in enumerate(domain.materials):
+            cells = solid.committed["material"] == index
+            stress[cells, :, XX] = -material.at_rest_under(pressure[cells]) * pressure[cells]
         if not domain.kinematics.plane_stress:
             stress[..., ZZ] = stress[..., XX]
         solid.prestress(stress)

@@ -61,10 +61,11 @@ class Ground:
     @cached_property
     def cell_moduli(self) -> Array:
         """The bulk and shear modulus that each cell's material starts with."""
-        moduli = [
-            self.model.materials[self.model.regions[name].material].moduli(self.units) for name in self.mesh.regions
-        ]
-        return np.array(moduli)[self.mesh.cell_region]
+        moduli = np.zeros((self.mesh.cell_count, 2))
+        for index, name in enumerate(self.mesh.regions):
+            cells, material = self.mesh.cell_region == index, self.model.materials[self.model.regions[name].material]
+            moduli[cells] = material.moduli_at(self.units, self.mesh.centroids[cells, 1])
+        return moduli
 
     def sides_in_ground(self, edges: Array, active_cells: Array) -> tuple[Array, Array]:
         """Whether each edge has an active cell on its left, and on its right."""

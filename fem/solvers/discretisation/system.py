@@ -150,6 +150,18 @@ class System:
     def stress_dependent(self) -> bool:
         return any(solid.stress_dependent for solid in self.solids)
 
+    @property
+    def hardening(self) -> bool:
+        return any(solid.hardening for solid in self.solids)
+
+    @property
+    def at_strength(self) -> bool:
+        return any(part.at_strength if isinstance(part, Solid) else part.yielding for part in self.parts)
+
+    def follow_stiffness(self) -> None:
+        for solid in self.solids:
+            solid.follow_stiffness()
+
     def cell_movement(self) -> float:
         """How far the stress at a typical point has deformed it elastically."""
         sizes = []

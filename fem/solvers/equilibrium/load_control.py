@@ -13,7 +13,9 @@ from fem.solvers.equilibrium.newton import Control, newton
 from fem.solvers.equilibrium.regularisation import Regularisation
 
 MAX_ITERATIONS = 50
-WITH_MODULI = 200  # a shorter step does not help points that hover between loading and unloading, so they are given time
+WITH_MODULI = (
+    200  # a shorter step does not help points that hover between loading and unloading, so they are given time
+)
 MODULUS_TOLERANCE = 0.005  # of the increment's displacement, in the energy norm
 RUNAWAY = 100  # times its first estimate: a movement that shows a mechanism
 # With non-associated flow there is no energy to lower. The iteration goes on only while it cuts the residual to this

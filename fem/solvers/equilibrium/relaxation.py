@@ -22,6 +22,7 @@ MOMENTUM = 0.975  # the most of one move that carries into the next: more lets a
 LAG = 7e-3
 # The feed is scaled by (LAG / out of balance) to this power, within these bounds. A sharper response makes it hunt.
 RESPONSE, SLOWER, FASTER = 0.3, 0.7, 1.1
+FOLLOWING = 7  # every so many moves, the elastic stiffness catches up with that of hardening soil
 
 
 class Relaxation:
@@ -53,6 +54,8 @@ class Relaxation:
         if not self.failed:
             system.commit()
             self.displacement += step
+            if system.iterations % FOLLOWING == 0:
+                system.follow_stiffness()
 
     def next_feed(self, feed: float, force: float) -> float:
         """The share of a stage to add in the next move, from that added in the last."""

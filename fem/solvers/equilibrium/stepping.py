@@ -64,15 +64,19 @@ class Stepper:
         self.force = 0.0  # the size of what the whole stage applies
         self.size = 0.0  # the root of the work that its forces would do on elastic ground
         self.can_cut_time = False  # if so, a shorter time step is cheaper than patience
+        self.least_unit = 0.0  # of movement, by which a runaway is judged
         self.haste = 1.0  # how many times faster than usual dynamic relaxation may feed it in
 
     def run(self, steps: int | None, report: Callable[[float], None], greatest: float = 0.0) -> None:
         """`greatest` is the largest `size` of the stages before."""
         self._run(steps, report, greatest)
 
-    def run_time_step(self, force: float) -> None:
-        """It is a small part of a stage that applies `force`. Its own forces are mostly the water's, and no measure."""
-        self.can_cut_time = True
+    def run_time_step(self, force: float, moved: float) -> None:
+        """It is a small part of a stage that applies `force`, and has `moved` the ground so far.
+
+        Its own forces are mostly the water's, and its own movement may be tiny, so neither is a measure.
+        """
+        self.can_cut_time, self.least_unit = True, moved / MOST_HASTE
         self._run(1, lambda share: None, np.inf, force / MOST_HASTE)
 
     def _run(self, steps: int | None, report: Callable[[float], None], greatest: float, force: float = 0.0) -> None:
@@ -100,7 +104,7 @@ class Stepper:
 
     def _step(self, rate: Array, linear: bool) -> None:
         system, steps = self.system, self.steps
-        pace = HYPERBOLIC_PACE if system.stress_dependent else PLASTIC_PACE
+        pace = HYPERBOLIC_PACE if system.stress_dependent or system.hardening else PLASTIC_PACE
         step = 1 / steps if steps else 1.0 if linear else pace.first
         if system.can_soften and any((solid.committed["yielded"] == IN_TENSION).any() for solid in system.solids):
             step = min(step, STABLE_STEP)  # an elastic guess would load what the open cracks shield
@@ -114,6 +118,7 @@ class Stepper:
                 done = False  # cracks have opened that a shorter step might keep shut
             elif done:
                 system.commit()
+                system.follow_stiffness()
                 self.increments += 1
             elif system.convex:
                 if self.limits.never_carried() < np.inf:
@@ -163,7 +168,7 @@ class Stepper:
         system, self.relaxed = self.system, True
         ground, share, feeds = Relaxation(system, self._target(self.share)), self.share, 0
         response = self.moves + system.solve_elastic(self.forces - system.elastic_forces(self.moves))
-        most, unit = min(self.haste * MOST_FEED, 1 / (self.steps or 1)), system.largest(response)
+        most, unit = min(self.haste * MOST_FEED, 1 / (self.steps or 1)), max(system.largest(response), self.least_unit)
         feed, least, level, slow = most, min(LEAST_FEED, most), 0, 0
         while not ground.failed:
             reach = REACH[level] * unit + system.free_movement

@@ -33,8 +33,9 @@ FOR_EVER = 1e6  # times the time that the ground needs
 NEGLIGIBLE = 1e-4  # of the greatest stress: an excess pressure that needs no care
 TOO_SOON = 0.01  # of the soil: a warning is given if the cells at the outlets drain more than this before their time
 # Ground that fails as it swells slides ever faster, and each step still finds a balance. So after a step that labours or
-# fails, it has collapsed if its undrained strength is within this factor of a limit.
-NEARLY = 1.01
+# fails, it has collapsed if its undrained strength is within this factor of a limit. The second is for ground in which
+# even the shortest step finds no balance.
+NEARLY, STUCK = 1.01, 1.05
 
 
 class Consolidation:
@@ -118,13 +119,13 @@ class Consolidation:
             step = left if left < 1.001 * step else min(step, left / 2)
             iterations = self.system.iterations
             if not self._step(step, restart=rate is None, last=step == left):
-                if self._at_limit() or (cuts := cuts + 1) > CUTS:
+                if self._at_limit(NEARLY if (cuts := cuts + 1) <= CUTS else STUCK) or cuts > CUTS:
                     return False
                 step /= CUT_BACK
                 continue
             self.time, cuts = end if step == left else self.time + step, max(cuts - 0.25, 0)
             self._read()
-            if self.system.iterations > iterations + LABOURING and self._at_limit():
+            if self.system.iterations > iterations + LABOURING and self._at_limit(NEARLY):
                 return False
             now = drainage.tension
             self.peak, self._scale = max(self.peak, np.abs(now).max()), max(self._scale, drainage.typical(now))
@@ -135,10 +136,10 @@ class Consolidation:
             step = float(min(max(step * max(growth, SHRINK), shortest), GROW * step, longest))
         return True
 
-    def _at_limit(self) -> bool:
+    def _at_limit(self, margin: float) -> bool:
         with self.drainage.flowing(False):
             bounds = Bounds(self.trapped, np.zeros(self.domain.size), self.strengths)
-            found = bounds.collapse_if_weaker(NEARLY)
+            found = bounds.collapse_if_weaker(margin)
         self.collapse = found or self.collapse
         return found is not None
 
@@ -159,7 +160,7 @@ class Consolidation:
             solver = solver.model_copy(update={"tolerance": min(ON_THE_WAY * solver.tolerance, LOOSEST)})
         bounds = Bounds(system, forces, self.strengths)
         stepper = Stepper(system, forces, (share - self.share) * self.moves, solver, bounds)
-        stepper.run_time_step(self.force)
+        stepper.run_time_step(self.force, system.largest(self.displacement))
         self.relaxed |= stepper.relaxed
         if stepper.share < 1:
             self.collapse = bounds.collapse()

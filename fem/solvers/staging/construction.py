@@ -156,8 +156,9 @@ class Construction:
         elif stage.stress is not None:
             uniform = np.pad(stage.stress.vector(), (0, domain.kinematics.stresses - 3))
             for solid in domain.solids:
-                solid.prestress(np.broadcast_to(uniform, solid.committed["stress"].shape))
+                solid.prestress(np.broadcast_to(uniform, solid.committed["stress"].shape), in_ground=False)
             self.load_interfaces(phase)
+        system.follow_stiffness()
         self._shed_excess_stress(system)
         return record
 
@@ -186,6 +187,8 @@ class Construction:
             self._pass_time(stage.duration or 0.0, record)
         if stage.initial:
             self._reset()
+        for solid in domain.solids if stage.initial == "gravity" else ():
+            solid.forget_loading()
         unbalanced = external - domain.internal()
         record.residual = system.norm(unbalanced - accepted) / force if force else 0.0
         greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, size)
@@ -302,7 +305,7 @@ class Construction:
         imbalance = system.norm(unbalanced) / (system.norm(weight) or 1.0)
         record.figures["initial_imbalance"] = imbalance
         system.internal(np.zeros(domain.size))
-        record.warnings += advice.at_rest(record.name, imbalance, system.yielding)
+        record.warnings += advice.at_rest(record.name, imbalance, system.at_strength)
 
     def _reset(self) -> None:
         self.history = replace(self.history, displacement=np.zeros(self.domain.size))

@@ -1,0 +1,71 @@
+"""The stress that soil has carried in the past, and the K0 that it leaves. Compression is positive."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, NamedTuple, Self
+
+import numpy as np
+from numpy import ndarray as Array
+from pydantic import Field, model_validator
+
+from materials.jit import subroutine
+from materials.parameters import Material, laterally_confined
+from materials.tensors import YY, Triple
+from materials.units import Angle, Invalid, Number, Stress, Units
+
+
+class Past(NamedTuple):
+    ocr: float
+    pop: float
+    k0_nc: float
+
+
+class Preconsolidated(Material):
+    friction: Annotated[Angle, Field(gt=0, lt=90)]
+    ocr: Annotated[Number, Field(ge=1)] | None = None  # the greatest vertical effective stress over today's
+    pop: Annotated[Stress, Field(ge=0)] | None = None  # or less today's
+    k0_nc: Annotated[Number, Field(gt=0, lt=1)] | None = None  # in first loading
+
+    @model_validator(mode="after")
+    def _check_past(self) -> Self:
+        if self.ocr is not None and self.pop is not None:
+            raise Invalid("pop", "it is given with ocr, and both set the preconsolidation", "give one of them")
+        return self
+
+    @property
+    def past(self) -> Past:
+        return Past(self.ocr or 1.0, self.pop or 0.0, self.k0_nc or 1 - math.sin(math.radians(self.friction)))
+
+    @property
+    def unloading_poisson(self) -> float:
+        raise NotImplementedError
+
+    def _k0(self, ocr: Array) -> Array:
+        """Unloading is elastic, until the soil fails in extension."""
+        unloaded = self.past.k0_nc * ocr - laterally_confined(self.unloading_poisson) * (ocr - 1)
+        return np.minimum(unloaded, math.tan(math.radians(45 + self.friction / 2)) ** 2)
+
+    def at_rest(self) -> float:
+        return float(self._k0(np.array(self.past.ocr))) if self.k0 is None else self.k0
+
+    def at_rest_under(self, vertical: Array) -> Array | float:
+        if self.k0 is not None or not self.pop:
+            return self.at_rest()
+        return self._k0(1 + self.pop / np.maximum(vertical, 1e-9 * self.pop))
+
+    def derived(self, units: Units) -> dict[str, float]:
+        return {"k0_nc": self.past.k0_nc} | ({} if self.pop else super().derived(units) | {"ocr": self.past.ocr})
+
+
+@subroutine
+def past_stress(past: Past, stress: Array, now: Triple, in_ground: bool) -> Triple:
+    """The principal stresses of the past, largest first.
+
+    Ground was loaded by its overburden. A stress that is given outright, as to a sample, had the same proportions.
+    """
+    vertical = max(-stress[YY], 0.0)
+    greatest = past.ocr * vertical + past.pop
+    if in_ground or vertical == 0:
+        return greatest, past.k0_nc * greatest, past.k0_nc * greatest
+    return now[0] * greatest / vertical, now[1] * greatest / vertical, now[2] * greatest / vertical
