@@ -191,7 +191,7 @@ class Solid(Part):
     def first_moduli(self, material: Array) -> Array:
         """The moduli (cell, point, 2) that each cell's material starts with."""
         moduli = np.empty(self.moduli.shape)
-        for index in np.flatnonzero(np.bincount(material)):
+        for index in np.flatnonzero(np.bincount(material)).tolist():
             cells = material == index
             moduli[cells] = self.materials[index].moduli_at(self.units, self.geometry.positions[cells, :, 1])
         return moduli

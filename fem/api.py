@@ -24,7 +24,7 @@ from fem.results import archive
 from fem.results.folder import claimed, require_free
 from fem.results.results import Results
 from fem.results.run import RunData
-from fem.results.sampling import require_inside
+from fem.results.sampling import require_inside, require_under_buildings
 from fem.results.sensitivity import Sensitivity
 from fem.solvers.record import Record
 from fem.solvers.staging.construction import Construction
@@ -75,6 +75,7 @@ class ModelData:
 
     def construction(self) -> tuple[Construction, list[str]]:
         """The model with its near misses joined, on its mesh, and the warnings that need no solution."""
+        from fem.model.footprints import with_footprints
         from fem.model.gaps import explained, gaps_in
         from fem.model.joining import joined
 
@@ -82,13 +83,13 @@ class ModelData:
         model = joined(typed, self.table, imported)
         gaps = gaps_in(model, self.table, imported)
         try:
-            construction, notes = _built(model, imported)
+            construction, notes = _built(with_footprints(model, imported), imported)
         except InputError as refusal:
             fault = explained(refusal, gaps)
             if model is typed:
                 raise fault from None
             try:  # joining must never stop a model that can be built as it was typed
-                construction, notes = _built(typed, imported)
+                construction, notes = _built(with_footprints(typed, imported), imported)
             except InputError:
                 raise fault from None
             notes.append(NOT_JOINED.format(refusal))
@@ -182,6 +183,7 @@ def _built(model: Definition, imported: Mesh | None) -> tuple[Construction, list
         mesh, notes = mesh_of(model, imported)
         for name, point in model.points.items():
             require_inside(mesh, f"points.{name}", point)
+        require_under_buildings(model, mesh)
         return Construction(model, mesh), notes
 
 

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from fem.errors import InputError
 from fem.model.boundary import Load, OnEdges, Support
+from fem.model.buildings import Building
 from fem.model.cables import FIXED, GROUND, Cable
 from fem.model.ground import Meshing, Point, Region
 from fem.model.stages import SafetySwitch, Solver, Stage
@@ -42,6 +43,7 @@ class Definition(Table):
     beams: dict[str, Beam] = Field(default_factory=dict)
     interfaces: dict[str, Interface] = Field(default_factory=dict)
     springs: dict[str, Springs] = Field(default_factory=dict)
+    buildings: dict[str, Building] = Field(default_factory=dict)
     points: dict[str, Point] = Field(default_factory=dict)
     stages: tuple[Stage, ...] = ()
     safety: SafetySwitch = None  # a safety stage after the last

@@ -28,6 +28,10 @@ class Phase:
     def names(self, table: str) -> set[str]:
         return {name for kind, name in self.present if kind == table}
 
+    @property
+    def digs(self) -> bool:
+        return any(table == "regions" for table, _ in self.removed)
+
     def materials_in_use(self) -> list[str]:
         return sorted({self.materials[name] for name in self.names("regions")})
 
@@ -87,6 +91,8 @@ def _next(model: Definition, items: list[Item], before: Phase, key: str, stage: 
     kh, kv = kh if stage.kh is None else stage.kh, kv if stage.kv is None else stage.kv
     if kh and model.analysis == "axisymmetric":
         raise InputError(f"{key}.kh", "a sideways force is not axisymmetric", "use plane_strain")
+    if stage.volume_loss and model.analysis in ("axisymmetric", "plane_stress"):
+        raise InputError(f"{key}.volume_loss", f"a long tunnel is not {model.analysis}", "leave `analysis` out")
     present = (before.present - removed) | added
     return Phase(key, stage, present, added, removed, before.materials | stage.materials, water, kh, kv)
 
@@ -141,10 +147,6 @@ def _find(items: list[Item], key: str, name: str) -> Item:
     return matches[0]
 
 
-def _digs(phase: Phase) -> bool:
-    return any(table == "regions" for table, _ in phase.removed)
-
-
 def _check(sequence: list[Phase]) -> None:
     """Check the last phase against those before it."""
     *earlier, phase = sequence
@@ -153,11 +155,14 @@ def _check(sequence: list[Phase]) -> None:
         raise InputError(f"{key}.initial", "only the first stage can set the initial stress", "use reset = true here")
     if not phase.names("regions"):
         raise InputError(key, "no ground is left in this stage", "keep at least one region")
+    if stage.volume_loss and not (earlier and phase.digs):
+        cause = "this stage digs nothing" if earlier else "there is no stress to release yet"
+        raise InputError(f"{key}.volume_loss", cause, "use it where a tunnel is removed, after a stage with `initial`")
     if stage.relax is None:
         return
     if not earlier:
         raise InputError(f"{key}.relax", "there is no stress to release yet", "put a stage with `initial` first")
-    if not _digs(phase):
+    if not phase.digs:
         released = earlier[-1].stage.relax
         if released is None:
             raise InputError(f"{key}.relax", "no excavation is being released", "use it where a region is removed")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from fem.model.boundary import Components
 from fem.model.ground import Names
@@ -14,6 +14,16 @@ from materials.units import Invalid, Number, Stress, Time
 
 Share = Annotated[Number, Field(ge=0, le=1)]
 Steps = Annotated[int, Field(ge=1, le=100_000, strict=True)]
+TroughFactor = Annotated[Number, Field(ge=0.1, le=1.5)]  # Peck's i over the tunnel's depth
+
+
+def _as_ratio(loss: float) -> float:
+    if not 0 < loss <= 0.15:
+        raise Invalid("", f"{loss:g} is not a plausible volume loss", 'give a ratio such as 0.01, or write "1%"')
+    return loss
+
+
+VolumeLoss = Annotated[Number, AfterValidator(_as_ratio)]  # the volume of the surface trough over that of the tunnel
 
 
 class Safety(Table):
@@ -62,6 +72,8 @@ class Stage(Table):
     safety: SafetySwitch = None
     reset: StrictBool = False
     relax: Share | None = None
+    volume_loss: VolumeLoss | None = None  # in place of relax
+    trough_factor: TroughFactor | None = None
     steps: Steps | None = None
     duration: Annotated[Time, Field(gt=0)] | None = None  # consolidate, while the stage's changes are ramped
     consolidate: StrictBool = False  # until the excess pore pressure has gone
@@ -74,6 +86,9 @@ class Stage(Table):
     def _check(self) -> Self:
         if (self.initial == "uniform") != (self.stress is not None):
             raise Invalid("stress", 'it goes with initial = "uniform"', "give both or neither")
+        if self.volume_loss and (self.relax is not None or self.timed or self.safety):
+            cause = "it decides the share that is released, at once and for good"
+            raise Invalid("volume_loss", cause, "leave out relax, and give a duration or safety a stage of its own")
         if self.timed and (self.initial or self.safety):
             cause = "an initial stage is drained already" if self.initial else "no time passes in a safety stage"
             raise Invalid("duration" if self.duration else "consolidate", cause, "give it a stage of its own")

@@ -8,7 +8,7 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from fem.model.definition import require_known
-from fem.results import plots, water_plots
+from fem.results import plots, trough_plot, water_plots
 from fem.results.diagrams import DIAGRAMS, diagram, diagrams_of
 from fem.results.drawing import draw_model
 from fem.results.run import Plot, RunData
@@ -47,6 +47,8 @@ def run_plots(run: RunData) -> dict[str, Plot]:
     built = [stage for stage in run.stages if stage.status == CONVERGED and not stage.is_safety]
     if built and not found:
         found["movement"] = partial(plot_stage, built[-1], "movement")
+    if (settled := run.last_settled) and "settlement" not in found:
+        found["settlement"] = partial(trough_plot.settlement, settled.settlement, run.model.buildings)
     if any("history" in stage.record.figures for stage in run.stages):
         for quantity in ("settlement", "excess_pore_pressure"):
             found[f"{quantity}_history"] = partial(water_plots.against_time, run.stages, quantity)

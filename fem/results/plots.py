@@ -16,9 +16,9 @@ from matplotlib.tri import Triangulation
 
 from elements.shapes import SOLIDS
 from fem.errors import NoResultError
-from fem.results.sampling import outline
 from fem.results.stage import StageData
 from fem.results.units import field_unit, small_length
+from fem.solvers.discretisation.surface import outline
 
 MOST_CELLS_DRAWN = 60_000
 SMALL_MECHANISM = 0.1  # of the model's extent: the plot of a smaller one is drawn close up

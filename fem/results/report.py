@@ -91,8 +91,10 @@ def _value(value: Any) -> str:
 
 def _stage(stage: StageData, summary: dict[str, Any], figures: int | None) -> dict[str, Any]:
     grids = [[["water", "value"], *rows]] if (rows := list(_water_rows(stage, summary))) else []
+    if "trough" in summary:
+        grids.append([["trough", "value"], *map(list, tables.leaves(summary["trough"]))])
     for table, group in summary.items():
-        if isinstance(group, dict) and group and table not in ("curve", "seepage", "history"):
+        if isinstance(group, dict) and group and table not in ("curve", "seepage", "history", "trough"):
             keys = list(next(iter(group.values())))
             rows = [[name, *(tables.text(values[key]) for key in keys)] for name, values in group.items()]
             grids.append([[table, *(f"{key.replace('_', ' ')} ({_unit(stage, table, key)})" for key in keys)], *rows])
@@ -124,6 +126,8 @@ def _unit(stage: StageData, table: str, key: str) -> str:
     units = stage.units
     if table == "reactions" and stage.model.analysis == "axisymmetric":
         return f"{units.force}/radian"
+    if table == "buildings":
+        return units.length if key in ("start", "end") else "-"
     if table == "points":
         return field_unit(key, units)
     return structure_unit(table, key.removeprefix("max_").removeprefix("min_"), units)

@@ -13,6 +13,7 @@ from fem.model.restoring import as_saved
 from fem.results import archive
 from fem.results.repeats import once_each
 from fem.results.stage import StageData
+from fem.results.troughs import damage_on
 from fem.solvers.record import CONVERGED, Record
 from fem.version import VERSION
 from meshes.mesh import Mesh
@@ -60,12 +61,30 @@ class RunData:
         `saved` is the summary of results that are being reopened. It is kept as it was, and is not computed again.
         """
         self.given, self.model, self.mesh, self.study = given, model, mesh, study
-        self.stages = tuple(StageData(model, record) for record in records)
+        self.stages = tuple(StageData(model, record, records[:index]) for index, record in enumerate(records))
         self.assessment = study.assess(self) if study else None
         from_stages = [message for record in records for message in record.warnings]
-        self.warnings = once_each([*warnings, *from_stages, *(self.assessment.warnings if self.assessment else ())])
+        self.warnings = once_each(
+            [*warnings, *from_stages, *self._of_settlement(), *(self.assessment.warnings if self.assessment else ())]
+        )
         if saved is not None:
             self.warnings, self.summary = saved["warnings"], saved
+
+    @property
+    def last_settled(self) -> StageData | None:
+        """The last stage whose surface is assessed."""
+        return next((stage for stage in reversed(self.stages) if stage.asks_for_settlement), None)
+
+    def _of_settlement(self) -> list[str]:
+        if (stage := self.last_settled) is None:
+            return []
+        found = stage.settlement
+        lost = [name for name in self.model.buildings if name not in damage_on(found.surface, self.model.buildings)]
+        notes = [
+            f"Stage {stage.name!r}: buildings.{name} has no unbroken ground under it, and is not assessed."
+            for name in lost
+        ]
+        return notes + (list(found.doubts()) if found.openings and not self.assessment else [])
 
     @property
     def converged(self) -> bool:

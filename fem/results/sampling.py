@@ -9,6 +9,7 @@ from numpy import ndarray as Array
 
 from elements.shapes import SOLIDS
 from fem.errors import InputError
+from fem.model.definition import Definition
 from fem.solvers.discretisation.probes import Probes
 from meshes.mesh import Mesh
 
@@ -81,9 +82,19 @@ def require_inside(mesh: Mesh, key: str, point: tuple[float, float]) -> None:
         raise InputError(key, f"{list(point)} is outside the ground", "move it inside a region")
 
 
-def outline(mesh: Mesh, active: Array) -> Array:
-    """Nodes (edge, 2 or 3) of the active ground's boundary, in order along each edge, with the ground on the left."""
-    edges = mesh.edges
-    left, right = active[edges.left], active[edges.right] & (edges.right >= 0)
-    nodes = edges.nodes[:, [0, 2, 1]] if mesh.quadratic else edges.nodes
-    return np.concatenate([nodes[left & ~right], nodes[right & ~left, ::-1]])
+def require_under_buildings(model: Definition, mesh: Mesh) -> None:
+    """A building may reach past a side only into the mirror image of a half model, where some digging meets that side."""
+    left, right = mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()
+    dug = np.isin(np.array(mesh.regions), [name for stage in model.stages for name in stage.remove])
+    x = np.concatenate([mesh.nodes[block.corners[dug[block.region]], 0].ravel() for block in mesh.blocks])
+    low, high = (
+        side + sign * (right - left) * (np.abs(x - side) <= mesh.tolerance).any()
+        for side, sign in ((left, -1), (right, 1))
+    )
+    for name, building in model.buildings.items():
+        if building.start < low - mesh.tolerance or building.end > high + mesh.tolerance:
+            raise InputError(
+                f"buildings.{name}",
+                "it does not stand on the model's surface",
+                f"keep it within x = {low:g} to {high:g}",
+            )

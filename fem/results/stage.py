@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import cached_property
 from numbers import Integral
@@ -17,9 +17,10 @@ from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
 from fem.model.water import DRY
 from fem.results.admissible import admissible
-from fem.results.sampling import Sheet, outline
+from fem.results.sampling import Sheet
 from fem.results.surface import Surface
-from fem.solvers.discretisation.geostatic import sum_above
+from fem.results.troughs import Settlement
+from fem.solvers.discretisation.surface import surface_nodes
 from fem.solvers.record import Fields, Mechanism, Record
 from materials.tensors import principal_values, six_components
 from materials.units import SYSTEMS
@@ -44,8 +45,8 @@ FIELDS = (
 class StageData:
     """Plots, reports and studies are given this. Scripts see it only through a `StageResult`."""
 
-    def __init__(self, model: Definition, record: Record) -> None:
-        self.model, self.mesh, self.record = model, record.mesh, record
+    def __init__(self, model: Definition, record: Record, earlier: Sequence[Record] = ()) -> None:
+        self.model, self.mesh, self.record, self.earlier = model, record.mesh, record, earlier
         self.units = SYSTEMS[model.units]
 
     @property
@@ -68,7 +69,7 @@ class StageData:
 
     @property
     def is_safety(self) -> bool:
-        return not {"factor_of_safety", "collapse_multiplier"}.isdisjoint(self.record.figures)
+        return is_safety(self.record)
 
     @property
     def mechanism(self) -> Mechanism:
@@ -184,17 +185,24 @@ class StageData:
         return {key: values.copy() for key, values in known[matches[0]].items()}
 
     def surface(self, *, mirror: float | None) -> Surface:
-        """The surface is made of the boundary edges that face upwards and have no ground above them."""
         self._warn_at_limit(stacklevel=4)
-        mesh = self.mesh
-        edges = outline(mesh, self.record.active)
-        ends = mesh.nodes[edges[:, [0, -1]]]
-        cover = sum_above(ends, np.ones(len(ends)), ends.mean(axis=1))
-        top = edges[(ends[:, 0, 0] - ends[:, 1, 0] > mesh.tolerance) & (cover <= mesh.tolerance), ::-1]
-        nodes = top[np.argsort(mesh.nodes[top[:, 0], 0])].ravel()
-        nodes = nodes[np.append(True, np.diff(nodes) != 0)]
+        mesh, nodes = self.mesh, surface_nodes(self.mesh, self.record.active)
         ux, uy, uz = self.fields.displacement[nodes].T
         return Surface(np.maximum.accumulate(mesh.nodes[nodes, 0]), ux, uy, uz, mirror=mirror)
+
+    @cached_property
+    def settlement(self) -> Settlement:
+        """Not for a safety stage."""
+        built = [record.active for record in self.earlier if not is_safety(record)]
+        factors = [stage.trough_factor for stage in self.model.stages if stage.trough_factor]
+        return Settlement(
+            self.model, self.record, np.any([self.record.active, *built], axis=0) & ~self.record.active, *factors[-1:]
+        )
+
+    @property
+    def asks_for_settlement(self) -> bool:
+        asked = self.model.buildings or any(stage.volume_loss or stage.trough_factor for stage in self.model.stages)
+        return bool(asked) and self.record.fields is not None and not self.is_safety
 
     def summary(self) -> dict[str, Any]:
         record = self.record
@@ -219,6 +227,8 @@ class StageData:
             summary["reactions"][name] = dict(zip("xyz", force.tolist(), strict=True))
         for table, group in record.fields.structures.items():
             summary[table] = {name: _extremes(values) for name, values in group.items()}
+        if self.asks_for_settlement:
+            summary |= self.settlement.summary()
         if self.is_safety:
             self._drop_impossible_movements(summary)
         return summary
@@ -254,6 +264,10 @@ class StageData:
             for name, row in rows
             if not np.isnan(row[0])
         }
+
+
+def is_safety(record: Record) -> bool:
+    return not {"factor_of_safety", "collapse_multiplier"}.isdisjoint(record.figures)
 
 
 def _of_stress(field: str, stress: Array) -> Array:

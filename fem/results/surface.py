@@ -13,6 +13,7 @@ import numpy as np
 
 from fem.errors import AnalysisWarning, InputError
 from fem.results.damage import ROUND_OFF, Array, Damage, assess, between
+from fem.solvers.discretisation.surface import area_above_zero
 
 VERTICAL_LIMIT = 0.0033  # cracking of panel walls (Bjerrum)
 HORIZONTAL_LIMIT = 0.003  # architectural damage (O'Rourke, Cording & Boscardin)
@@ -85,8 +86,8 @@ class Surface:
 
     def trough(self) -> Trough:
         """The depth, place, volume and width of the settlement trough."""
-        x, _, uy, _ = self._whole()
-        volume, heave = _area_above_zero(x, -uy), _area_above_zero(x, uy)
+        x, _, uy, _ = whole(self)
+        volume, heave = area_above_zero(x, -uy), area_above_zero(x, uy)
         if self.max_settlement == 0:
             return Trough(0.0, None, volume, heave, None, None)
         centre = float(self.x[self.uy.argmin()])
@@ -143,19 +144,20 @@ class Surface:
             cause = f"the ground moves {self.ux[end]:g} across x = {mirror:g}, so that is no plane of symmetry"
             raise InputError("mirror", cause, "fix that side in x, or leave the mirror out")
 
-    def _whole(self) -> Array:
-        """Rows x, ux, uy and uz, over both halves of a half model."""
-        rows = np.array([self.x, self.ux, self.uy, self.uz])
-        if self.mirror is None:
-            return rows
-        image = np.array([2 * self.mirror - self.x, -self.ux, self.uy, self.uz])[:, ::-1]
-        return np.hstack([image[:, :-1], rows] if self.mirror < self.x.mean() else [rows, image[:, 1:]])
-
     def _stretches(self) -> list[Array]:
-        """The rows of `_whole`, split at vertical steps."""
-        rows = self._whole()
+        """The rows of `whole`, split at vertical steps."""
+        rows = whole(self)
         steps = np.flatnonzero(np.diff(rows[0]) <= self._tolerance) + 1
         return [each for each in np.split(rows, steps, axis=1) if each.shape[1] > 1]
+
+
+def whole(surface: Surface) -> Array:
+    """Rows x, ux, uy and uz, over both halves of a half model."""
+    rows, mirror = np.array([surface.x, surface.ux, surface.uy, surface.uz]), surface.mirror
+    if mirror is None:
+        return rows
+    image = np.array([2 * mirror - surface.x, -surface.ux, surface.uy, surface.uz])[:, ::-1]
+    return np.hstack([image[:, :-1], rows] if mirror < surface.x.mean() else [rows, image[:, 1:]])
 
 
 def _numbers(key: str, given: object) -> Array:
@@ -177,12 +179,6 @@ def _slide(gauge: float, x: Array, *movements: Array) -> Array:
     centres = np.unique(np.clip(np.concatenate([x - half, x + half]), x[0] + half, x[-1] - half))
     changes = [np.interp(centres + half, x, each) - np.interp(centres - half, x, each) for each in movements]
     return np.array([centres, *(change / gauge for change in changes)])
-
-
-def _area_above_zero(x: np.ndarray, y: np.ndarray) -> float:
-    high, low = np.maximum(y[1:], y[:-1]), np.minimum(y[1:], y[:-1])
-    crossing = np.maximum(high, 0) ** 2 / np.where(high > low, high - low, 1)
-    return float(np.diff(x) @ np.where(low >= 0, high + low, crossing) / 2)
 
 
 def _fit_gaussian(x: Array, shape: Array, mirror: float | None) -> tuple[float, float] | tuple[None, None]:

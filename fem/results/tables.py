@@ -42,7 +42,8 @@ def stage_rows(summary: Mapping[str, Any]) -> list[list[str]]:
 
 
 def limits(summary: Mapping[str, Any]) -> Iterator[str]:
-    """A sentence for each factor or multiplier, and for each new flow."""
+    """A sentence for each building, each new flow, and each factor or multiplier."""
+    yield from _damage(summary)
     last = None
     for stage in summary["stages"]:
         if (flow := stage.get("seepage")) and flow != last and flow["outflow"]:
@@ -54,6 +55,24 @@ def limits(summary: Mapping[str, Any]) -> Iterator[str]:
                 upper = stage[f"{key}_associated"]
                 beside = "" if upper in (None, stage[key]) else f" ({upper:.3f} with associated flow)"
                 yield f"{stage['name']}: {key.replace('_', ' ')} {stage[key]:.3f}{beside}{_error(stage)}"
+
+
+def _damage(summary: Mapping[str, Any]) -> Iterator[str]:
+    """The worst over the stages and both troughs comes first."""
+    cases: dict[str, list[tuple[str, Mapping[str, Any]]]] = {}
+    for stage in summary["stages"]:
+        empirical = stage.get("trough", {}).get("empirical", {})
+        for kind, table in (("computed", stage), ("empirical", empirical)):
+            for name, damage in table.get("buildings", {}).items():
+                cases.setdefault(name, []).append((kind, damage | {"stage": stage["name"]}))
+    for name, rows in cases.items():
+        (kind, worst), *others = sorted(rows, key=lambda row: -row[1]["tensile_strain"])
+        text = (
+            f"{name}: damage category {worst['category']} ({worst['severity']}), strain {worst['tensile_strain']:.3%}"
+        )
+        other = next(((each, damage) for each, damage in others if each != kind), None)
+        beside = f"; on the {other[0]} one, {other[1]['category']} at {other[1]['tensile_strain']:.3%}" if other else ""
+        yield f"{text}, in stage {worst['stage']!r}" + f" on the {kind} trough{beside}" * bool(other)
 
 
 def _error(stage: Mapping[str, Any]) -> str:

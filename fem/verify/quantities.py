@@ -23,6 +23,12 @@ FACTORS = (
     *(f"deeper_{key}" for key in LIMIT_KEYS),
     "first_crack",
 )
+SETTLING = {
+    "category": 1.0,
+    "tensile_strain": 1e-5,
+    "max_settlement": 0.0,
+    "trough_width": 0.0,
+}  # and a small size of each
 # A change is measured against at least these shares of the largest value of its kind: in its stage, and in any stage.
 OF_STAGE, OF_RUN = 0.1, 0.01
 NEARLY_ZERO = 0.01  # of the largest in its stage. Such a value is measured against the whole of that one
@@ -71,6 +77,9 @@ def _of_stage(stage: StageData, summary: Mapping[str, Any]) -> Iterator[tuple[st
         for key, value in _leaves(summary.get("seepage", {}), "seepage."):
             if key != "seepage.mesh_error":
                 yield key, Quantity(value, key if key == "seepage.exit_gradient" else "discharge")
+        for key, value in _leaves({name: summary.get(name, {}) for name in ("buildings", "trough")}, ""):
+            if (name := key.rpartition(".")[2]) in SETTLING:
+                yield key, Quantity(value, name, ROUND_OFF * SETTLING[name], SETTLING[name])
         yield "max_movement", Quantity(summary["max_movement"], "movement", length)
         for key, value in _leaves(summary["points"], "points."):
             if key.rpartition(".")[2] in MOVEMENTS:

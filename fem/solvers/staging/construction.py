@@ -187,7 +187,7 @@ class Construction:
             self._pass_time(stage.duration or 0.0, record)
         if stage.initial:
             self._reset()
-        for solid in domain.solids if stage.initial == "gravity" else ():
+        for solid in domain.solids if stage.initial in ("k0", "gravity") else ():
             solid.forget_loading()
         unbalanced = external - domain.internal()
         record.residual = system.norm(unbalanced - accepted) / force if force else 0.0
@@ -262,7 +262,7 @@ class Construction:
             gone = {item for item in phase.removed if item[0] != "regions"}
             domain.place(replace(history.phase, present=history.phase.present - gone))
         unreleased = history.unreleased
-        if history.phase is not None and any(table == "regions" for table, _ in phase.removed):
+        if history.phase is not None and phase.digs:
             stripped = replace(history.phase, present=history.phase.present - phase.removed)
             before = None if relax is None else self._ground_forces(history.phase) - domain.internal()
             domain.place(stripped)

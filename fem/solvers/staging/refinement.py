@@ -20,6 +20,7 @@ from fem.solvers.staging.repetition import lead_up
 from fem.solvers.staging.safety import Examination
 from fem.solvers.staging.skin import deeper_mechanism, is_skin
 from fem.solvers.staging.transfer import take_state
+from fem.solvers.staging.volume_loss import advance
 from fem.solvers.water.boundaries import exposed_edges
 from fem.solvers.water.free_surface import NoFlowFound
 from materials.reduction import Reduction
@@ -125,7 +126,7 @@ class _Adaptation:
                 fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
             earlier = lead_up(fine, self.phase)
             built = (
-                fine.advance(each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier
+                advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier
             )
             return finer.from_stage() if all(built) else None
         t = last.return_to_limit()

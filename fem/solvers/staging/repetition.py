@@ -13,6 +13,7 @@ from fem.model.stages import Solver
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging import safety_advice
 from fem.solvers.staging.construction import Construction
+from fem.solvers.staging.volume_loss import advance
 from materials.reduction import Reduction
 
 BRACKET, STRIDE = 0.01, 1.5  # the factor is found to this share, after steps of this ratio have bracketed it
@@ -41,7 +42,7 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
         with fresh.branch():
             fresh.reduce(Strengths(Reduction(factor), factor if safety.structures else 1.0), safety.exclude)
             for each in (*lead_up(construction, phase), phase):
-                trials[factor] = fresh.advance(each, lambda share: None)
+                trials[factor] = advance(fresh, each, lambda share: None)
                 iterations += trials[factor].iterations
                 if trials[factor].status != CONVERGED:
                     return False

@@ -14,6 +14,7 @@ from fem.solvers.staging.branches import Branches
 from fem.solvers.staging.construction import Construction
 from fem.solvers.staging.refinement import examine
 from fem.solvers.staging.repetition import repeated
+from fem.solvers.staging.volume_loss import advance
 from fem.solvers.water.free_surface import NoFlowFound
 
 Progress = Callable[[str, float], None]  # a stage's name, and the share of it that is done
@@ -45,7 +46,7 @@ def _without_flow(construction: Construction, phase: Phase) -> Record:
 
 def _construction_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
     try:
-        return construction.advance(phase, report)
+        return advance(construction, phase, report)
     except NoFlowFound:
         return _without_flow(construction, phase)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,59 +9,82 @@ from numpy import ndarray as Array
 
 from fem.results.stage import StageData
 from fem.results.surface import HORIZONTAL_LIMIT, VERTICAL_LIMIT
+from fem.results.troughs import damage_on
+from fem.studies.tunnel.meshing import ORDINALS
 from fem.studies.tunnel.parameters import TunnelParameters
 
 LIMITS = {"vertical": VERTICAL_LIMIT, "horizontal": HORIZONTAL_LIMIT, "angular": VERTICAL_LIMIT}
-EDGE_SHARE = 0.2  # of the greatest settlement, above which the model is too narrow for its trough
 
 
 class TunnelAssessment:
     key = "tunnel"
 
     def __init__(self, tunnel: TunnelParameters, stage: StageData) -> None:
-        self.tunnel, self.stage, self.surface = tunnel, stage, stage.surface(mirror=0.0)
+        self.tunnel, self.stage, self.settlement = tunnel, stage, stage.settlement
+        self.surface, self.buildings = self.settlement.surface, tunnel.buildings | stage.model.buildings
         self.distortions = self.surface.distortions(tunnel.gauge_length)
+        self.empirical = self.settlement.empirical.distortions(tunnel.gauge_length)
+        self.doubts = list(self.settlement.doubts())
         self.warnings = [
-            f"The {kind} distortion of the surface, {value:.2%}, is over the limit of {limit:.2%}."
+            f"The {kind} distortion of the {name}, {value:.2%}, is over the limit of {limit:.2%}."
+            for name, distortions in (("surface", self.distortions), ("empirical trough", self.empirical))
             for kind, limit in LIMITS.items()
-            if (value := getattr(self.distortions, f"max_{kind}")) > limit
-        ]
-        if -self.surface.uy[-1] > EDGE_SHARE * self.surface.max_settlement > 0:
-            self.warnings.append("The settlement trough reaches the side of the model. Increase tunnel.half_width.")
+            if (value := getattr(distortions, f"max_{kind}")) > limit and (name == "surface" or kind != "angular")
+        ] + self.doubts
+
+    def _within(self, kind: str) -> bool | None:
+        """On both troughs. None if so, but the computed one is in doubt."""
+        within = all(getattr(each, f"max_{kind}") <= LIMITS[kind] for each in (self.distortions, self.empirical))
+        return None if within and self.doubts else within
 
     def summary(self) -> dict[str, Any]:
-        tunnel, stage, trough = self.tunnel, self.stage, self.surface.trough()
-        centre, radius = -tunnel.depth, tunnel.radius
-        crown, invert = stage.at("uy", [(0, centre + radius), (0, centre - radius)]).tolist()
+        tunnel, stage, trough = self.tunnel, self.stage, self.settlement.trough
+        x, centre, radius = tunnel.centres[-1], -tunnel.depth, tunnel.radius
+        crown, invert = stage.at("uy", [(x, centre + radius), (x, centre - radius)]).tolist()
         summary: dict[str, Any] = {
             "crown": crown,
             "invert": invert,
-            "springline": float(stage.at("ux", (radius, centre))),
+            "springline": float(stage.at("ux", (x + radius, centre))),
             "max_settlement": trough.max_settlement,
             "trough_volume": trough.volume,
             "heave_volume": trough.heave_volume,
-            "volume_loss": trough.volume / (np.pi * radius**2),
+            "volume_loss": trough.volume / (len(tunnel.centres) * np.pi * radius**2),
             "trough_width": trough.width,
             "gauge": tunnel.gauge_length,
         }
-        for kind, limit in LIMITS.items():
-            value = getattr(self.distortions, f"max_{kind}")
-            summary |= {f"{kind}_distortion": value, f"{kind}_within_limit": value <= limit}
+        empirical = self.settlement.empirical_summary(self.buildings)
+        for kind in LIMITS:
+            summary[f"{kind}_distortion"] = getattr(self.distortions, f"max_{kind}")
+            summary[f"{kind}_within_limit"] = self._within(kind)
+        empirical |= {
+            f"{kind}_distortion": getattr(self.empirical, f"max_{kind}") for kind in ("vertical", "horizontal")
+        }
         if tunnel.spiles:
-            force = stage.structure("spiles")["force"]
+            force = self._of_both("spiles", "force")
             summary |= {"max_spile_force": float(force.max()), "min_spile_force": float(force.min())}
         if tunnel.lining:
-            summary["max_lining_thrust"] = float(stage.structure("lining")["thrust"].max())
-        summary["buildings"] = {
-            name: asdict(self.surface.damage(**building.model_dump())) for name, building in tunnel.buildings.items()
-        }
+            summary["max_lining_thrust"] = float(self._of_both("lining", "thrust").max())
+        if tunnel.lining and tunnel.lining.bending:
+            summary["max_lining_moment"] = float(np.abs(self._of_both("lining", "moment")).max())
+        summary |= {"buildings": damage_on(self.surface, self.buildings), "empirical": empirical}
         return summary | {"failure_surface": self.failure_surface().tolist()}
+
+    def _of_both(self, name: str, quantity: str) -> Array:
+        ordinals = ORDINALS[: len(self.tunnel.centres)]
+        return np.concatenate([self.stage.structure(ordinal + name)[quantity] for ordinal in ordinals])
+
+    def of_last(self, name: str) -> dict[str, Array]:
+        """A structure of the tunnel that was dug last, with x from its centre."""
+        found = self.stage.structure(ORDINALS[len(self.tunnel.centres) - 1] + name)
+        return found | {"x": found["x"] - self.tunnel.centres[-1]}
 
     def failure_surface(self) -> Array:
         """The ridge of maximum shear strain, from the most strained place on the wall up to the surface."""
         tunnel = self.tunnel
         angles = np.radians(np.arange(0, 81, 5))
-        wall = tunnel.radius * np.column_stack([np.cos(angles), np.sin(angles)]) - [0, tunnel.depth]
+        wall = tunnel.radius * np.column_stack([np.cos(angles), np.sin(angles)]) + np.array(
+            [tunnel.centres[-1], -tunnel.depth]
+        )
         start = wall[np.nanargmax(self.stage.at("max_shear_strain", wall))]
         x, levels = np.linspace(start[0], min(tunnel.width, start[0] + tunnel.depth), 100), np.linspace(start[1], 0, 16)
         strain = np.nan_to_num(self.stage.at("max_shear_strain", np.stack(np.meshgrid(x, levels), axis=-1)))

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
+from fem.model.buildings import Building
 from fem.model.ground import Size
-from fem.model.stages import Share, Steps
+from fem.model.stages import Share, Steps, TroughFactor, VolumeLoss
 from fem.model.structures import Capacity, Modulus, Shotcrete
 from materials.parameters import Table
-from materials.units import Angle, Invalid, Length, Number, Stress, Units
+from materials.units import Angle, Invalid, Stress, Units
+
+WIDTHS_FOR_LOSS = 3  # depths to the side, by default, where the whole of the trough's volume must be in the model
 
 
 class Spiles(Table):
@@ -50,11 +53,30 @@ class Layer(Table):
     thickness: Size
 
 
-class Building(Table):
-    start: Length  # from the tunnel's centre line; may be negative
-    end: Length
-    height: Size
-    stiffness_ratio: Annotated[Number, Field(gt=0)] = 2.6  # E / G
+class TunnelLining(Shotcrete):
+    bending: StrictBool = False  # a beam, and not a membrane
+    moment_capacity: Capacity | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.bending and self.tensile_strength is not None:
+            raise Invalid("tensile_strength", "a lining that bends is limited by its moment", "give moment_capacity")
+        if self.moment_capacity and not self.bending:
+            raise Invalid("moment_capacity", "a membrane has no moment", "give bending = true")
+        return self
+
+    def section(self) -> dict[str, Any]:
+        """The keys of its entry under `beams` or `linings`."""
+        if not self.bending:
+            return {key: getattr(self, key) for key in Shotcrete.model_fields}
+        axial = self.young * self.thickness / (1 - self.poisson**2)
+        return {
+            "axial_stiffness": axial,
+            "bending_stiffness": axial * self.thickness**2 / 12,
+            "weight": self.unit_weight * self.thickness,
+            "axial_capacity": self.compressive_strength and self.compressive_strength * self.thickness,
+            "moment_capacity": self.moment_capacity,
+        }
 
 
 class TunnelParameters(Table):
@@ -66,8 +88,11 @@ class TunnelParameters(Table):
     base_depth: Size | None = None
     surcharge: Annotated[Stress, Field(ge=0)] = 0.0  # on the whole surface, before tunnelling
     spiles: Spiles | None = None
-    lining: Shotcrete | None = None
+    lining: TunnelLining | None = None
     relax: Share = 0.0  # of the excavation force, released before the lining goes in
+    volume_loss: VolumeLoss | None = None  # in place of relax
+    trough_factor: TroughFactor | None = None
+    twin_spacing: Size | None = None  # between the centres of two tunnels, of which the left is dug first
     gauge: Size | None = None
     steps: Steps | None = None
     buildings: dict[str, Building] = Field(default_factory=dict)
@@ -78,7 +103,18 @@ class TunnelParameters(Table):
 
     @property
     def width(self) -> float:
-        return self.half_width or max(5 * self.diameter, 2 * self.depth)
+        usual = max(5 * self.diameter, (WIDTHS_FOR_LOSS if self.volume_loss else 2) * self.depth)
+        return self.half_width or usual + self.centres[-1]
+
+    @property
+    def centres(self) -> list[float]:
+        """The x of each tunnel."""
+        return [-self.twin_spacing / 2, self.twin_spacing / 2] if self.twin_spacing else [0.0]
+
+    @property
+    def reach(self) -> float:
+        """The radius of the opening with any ring of spiles."""
+        return self.radius + (self.spiles.reach if self.spiles else 0.0)
 
     @property
     def base(self) -> float:
@@ -96,7 +132,7 @@ class TunnelParameters(Table):
     def _check(self) -> Self:
         for key, room, side in (
             ("depth", self.depth, "surface"),
-            ("half_width", self.width, "side"),
+            ("half_width", self.width - self.centres[-1], "side"),
             ("base_depth", self.base, "base"),
         ):
             if room < 1.05 * self.radius:
@@ -107,6 +143,11 @@ class TunnelParameters(Table):
                     f"the spiles end {self.radius + self.spiles.reach:g} from the centre, at or past the model's {side}"
                 )
                 raise Invalid("spiles.length", cause, f"shorten or flatten them, or increase {key}")
+        if self.volume_loss and self.relax:
+            raise Invalid("volume_loss", "it decides the share that is released", "leave out relax")
+        if self.twin_spacing and self.twin_spacing < 2.1 * self.reach:
+            cause = "the two tunnels, with any spiles, would meet or all but"
+            raise Invalid("twin_spacing", cause, f"use at least {2.1 * self.reach:g}, from centre to centre")
         if self.lining and self.lining.thickness >= self.radius:
             raise Invalid("lining.thickness", "the lining would fill the tunnel", 'check its unit, as in "4 in"')
         if self.layers and -self.levels[-1] >= self.depth + self.base:

@@ -8,38 +8,21 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from fem.results import trough_plot
 from fem.results.catalogue import plot_stage
 from fem.results.plots import frame
 from fem.results.run import Plot
-from fem.results.units import small_length
+from fem.results.units import structure_unit
 from fem.studies.tunnel.assessment import LIMITS, TunnelAssessment
 
 
 def settlement(study: TunnelAssessment, ax: Axes) -> None:
-    surface, units = study.surface, study.stage.units
-    scale, unit = small_length(units)
-    x, uy = np.concatenate([-surface.x[::-1], surface.x]), scale * np.concatenate([surface.uy[::-1], surface.uy])
-    ax.plot(x, -uy, label="settlement")
-    ax.plot(
-        x, scale * np.concatenate([surface.ux[::-1], surface.ux]) * -1, "--", label="movement towards the centre line"
-    )
-    if width := surface.trough().width:
-        ax.plot([-width, width], np.interp([-width, width], x, -uy), "ko", label=f"i = {width:.3g} {units.length}")
-    for name, building in study.tunnel.buildings.items():
-        ax.axvspan(building.start, building.end, color="0.9", zorder=0)
-        middle = (building.start + building.end) / 2
-        ax.text(middle, 0.02, name, ha="center", transform=ax.get_xaxis_transform(), parse_math=False)
-    ax.axhline(0, color="k", linewidth=0.6)
-    ax.invert_yaxis()
-    ax.set(
-        title="Settlement trough", xlabel=f"distance from the centre line ({units.length})", ylabel=f"movement ({unit})"
-    )
-    ax.legend(loc="lower left", fontsize="small")
+    trough_plot.settlement(study.settlement, study.buildings, ax)
 
 
 def distortion(study: TunnelAssessment, ax: Axes) -> None:
     distortions, length = study.distortions, study.stage.units.length
-    right = distortions.x >= 0
+    right = (distortions.x >= 0) | (study.surface.mirror is None)
     for (kind, limit), style in zip(LIMITS.items(), ("-", "-", "--"), strict=True):
         (line,) = ax.plot(distortions.x[right], np.abs(getattr(distortions, kind))[right], style, label=kind)
         if kind != "angular":
@@ -52,15 +35,18 @@ def distortion(study: TunnelAssessment, ax: Axes) -> None:
 
 def deformation(study: TunnelAssessment, ax: Axes) -> None:
     tunnel, length = study.tunnel, study.stage.units.length
-    angles = np.radians(np.linspace(-90, 90, 61))
-    wall = tunnel.radius * np.column_stack([np.cos(angles), np.sin(angles)]) - [0, tunnel.depth]
-    moved = np.column_stack([study.stage.at(field, wall) for field in ("ux", "uy")])
+    angles = np.radians(np.linspace(-90, 270, 121))
+    wall = tunnel.radius * np.column_stack([np.cos(angles), np.sin(angles)]) + np.array(
+        [tunnel.centres[-1], -tunnel.depth]
+    )
+    sides = np.where(wall[:, :1] < 0, [-1, 1], 1) if study.surface.mirror is not None else 1
+    moved = sides * np.column_stack([study.stage.at(field, sides * wall) for field in ("ux", "uy")])
     factor = float(f"{0.15 * tunnel.radius / (np.nanmax(np.abs(moved)) or 1):.1g}")
     for (x, y), style, label in (
         (wall.T, "k--", "as dug"),
         ((wall + factor * moved).T, "C0", f"movement x {factor:g}"),
     ):
-        ax.plot(np.concatenate([x, -x[::-1]]), np.concatenate([y, y[::-1]]), style, label=label)
+        ax.plot(x, y, style, label=label)
     ax.set(aspect="equal", title="Deformation of the opening", xlabel=f"x ({length})", ylabel=f"y ({length})")
     ax.legend(loc="center")
 
@@ -73,26 +59,42 @@ def shear_strain(study: TunnelAssessment, ax: Axes) -> None:
 
 
 def spile_force(study: TunnelAssessment, ax: Axes) -> None:
-    spiles, tunnel = study.stage.structure("spiles"), study.tunnel
+    spiles, tunnel = study.of_last("spiles"), study.tunnel
     size = np.abs(spiles["force"]).max()
-    dots = ax.scatter(spiles["x"], spiles["y"], c=spiles["force"], s=12, cmap="coolwarm", vmin=-size, vmax=size)
+    dots = ax.scatter(
+        spiles["x"] + tunnel.centres[-1], spiles["y"], c=spiles["force"], s=12, cmap="coolwarm", vmin=-size, vmax=size
+    )
     ax.figure.colorbar(dots, ax=ax, label=f"force in one spile ({study.stage.units.force}, tension positive)")
     frame(study.stage, ax, "Spile force")
     reach = 1.15 * np.hypot(spiles["x"], spiles["y"] + tunnel.depth).max()
-    ax.set(xlim=(0, reach), ylim=(-tunnel.depth - reach, -tunnel.depth + reach))
+    left = 0 if study.surface.mirror is not None else tunnel.centres[-1] - reach
+    ax.set(xlim=(left, tunnel.centres[-1] + reach), ylim=(-tunnel.depth - reach, -tunnel.depth + reach))
+
+
+def _round_lining(study: TunnelAssessment, quantity: str, ax: Axes) -> None:
+    lining = study.of_last("lining")
+    x, y, values = (lining[key].reshape(-1, 2).mean(axis=1) for key in ("x", "y", quantity))  # two points an edge
+    angle = np.degrees(np.arctan2(x, y + study.tunnel.depth))
+    ax.plot(np.sort(angle), values[np.argsort(angle)])
+    ax.axhline(0, color="k", linewidth=0.6)
+    ticks = {-180: "invert", -90: "left", 0: "crown", 90: "springline", 180: "invert"}
+    ticks = {angle: name for angle, name in ticks.items() if angle >= 0 or study.surface.mirror is None}
+    ax.set_xticks(list(ticks), list(ticks.values()))
+    ax.set_title(f"Lining {quantity}")
 
 
 def lining_thrust(study: TunnelAssessment, ax: Axes) -> None:
-    lining, units = study.stage.structure("lining"), study.stage.units
-    angle = np.degrees(np.arctan2(lining["x"], lining["y"] + study.tunnel.depth))
-    pairs = np.argsort(angle).reshape(-1, 2)  # the two points of each edge
-    ax.plot(angle[pairs].mean(axis=1), lining["thrust"][pairs].mean(axis=1))
-    ax.axhline(0, color="k", linewidth=0.6)
-    ax.set_xticks([0, 45, 90, 135, 180], ["crown", "45°", "springline", "135°", "invert"])
-    ax.set(title="Lining thrust", ylabel=f"thrust ({units.force}/{units.length}, compression positive)")
+    _round_lining(study, "thrust", ax)
+    ax.set_ylabel(f"thrust ({structure_unit('beams', 'thrust', study.stage.units)}, compression positive)")
+
+
+def lining_moment(study: TunnelAssessment, ax: Axes) -> None:
+    _round_lining(study, "moment", ax)
+    ax.set_ylabel(f"moment ({structure_unit('beams', 'moment', study.stage.units)}, positive stretches the outside)")
 
 
 def plots_of(study: TunnelAssessment) -> dict[str, Plot]:
     plots = [settlement, distortion, deformation, shear_strain]
     plots += [spile_force] * bool(study.tunnel.spiles) + [lining_thrust] * bool(study.tunnel.lining)
+    plots += [lining_moment] * bool(study.tunnel.lining and study.tunnel.lining.bending)
     return {plot.__name__: partial(plot, study) for plot in plots}

@@ -1,0 +1,236 @@
+"""Digging a tunnel so that the finished trough has a given volume.
+
+The ground closes in before the lining is placed, by as much as gives that volume in the end. In sand the share of the
+force that this releases hardly changes while the ground flows. So the force is released against one spring on the
+closure of the whole opening, which makes that closure what is prescribed.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy import ndarray as Array
+
+from elements.member import Member
+from fem.errors import InputError
+from fem.model.sequence import Phase
+from fem.solvers.discretisation.surface import area_above_zero, surface_nodes
+from fem.solvers.discretisation.system import System
+from fem.solvers.equilibrium.stepping import Stepper
+from fem.solvers.limits.bounds import Bounds
+from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
+from fem.solvers.staging.construction import Construction, Snapshot
+
+Report = Callable[[float], None]
+LATER = (
+    "beams",
+    "linings",
+    "interfaces",
+    "cables",
+    "springs",
+    "loads",
+)  # what a stage adds once the ground has closed in
+MET, MISSED = 0.007, 0.02  # of the volume: a miss that ends the search, and one that earns a warning
+MAX_LININGS, MAX_PUSHES = 8, 30
+FIRST_AIM = 0.7  # of the volume, before it is known what the lining adds
+SPRING = 0.3  # the share of the force that the spring takes if the opening closes evenly by the whole volume
+FIRST_PUSH, MOST_PUSH, USUAL_PUSH = 0.15, 0.4, 0.6  # shares of the force. The last is about that of a whole dig
+WARY = 0.7  # of the way that is left: the trough grows ever faster, so a long push aims short
+
+
+@dataclass(frozen=True)
+class _Closure:
+    loss: float
+    released: float
+    snapshot: Snapshot
+
+
+def advance(construction: Construction, phase: Phase, report: Report) -> Record:
+    """Build any stage, and find its equilibrium."""
+    if phase.stage.volume_loss is None:
+        return construction.advance(phase, report)
+    return _Bore(construction, phase, report).run()
+
+
+class _Bore:
+    def __init__(self, construction: Construction, phase: Phase, report: Report) -> None:
+        assert phase.stage.volume_loss is not None
+        self.construction, self.domain, self.phase, self.report = construction, construction.domain, phase, report
+        self.target, self.iterations, self.increments, self.relaxed = phase.stage.volume_loss, 0, 0, False
+        lines = any(table in ("beams", "linings") for table, _ in phase.added)
+        later = frozenset(item for item in phase.added if item[0] in LATER and lines)
+        stage = phase.stage.model_copy(update={"volume_loss": None})
+        self.bare = replace(
+            phase,
+            stage=stage.model_copy(update={"relax": 0.0}),
+            present=phase.present - later,
+            added=phase.added - later,
+        )
+        self.lined = (
+            replace(phase, stage=stage.model_copy(update={"reset": False}), added=later, removed=frozenset())
+            if later
+            else None
+        )
+        self.finishing = self.lined or self._next_lining()
+
+    def _next_lining(self) -> Phase | None:
+        """The next stage, if all that it does to this opening is to line it and release the rest of the force."""
+        phases = self.construction.phases
+        index = [each.stage.name for each in phases].index(self.phase.stage.name)
+        later = [each for each in phases[index + 1 :] if not each.stage.safety]
+        if not later or not any(table in ("beams", "linings") for table, _ in later[0].added):
+            return None
+        stage = later[0].stage
+        return None if later[0].digs or stage.timed or stage.reset else later[0]
+
+    def run(self) -> Record:
+        construction, domain = self.construction, self.domain
+        dug = domain.cells_of({name for table, name in self.phase.removed if table == "regions"})
+        self.area, self.top = (
+            domain.mesh.areas[dug].sum(),
+            surface_nodes(domain.cut.mesh, domain.active_cells(self.phase)),
+        )
+        record = construction.prepare(self.bare)
+        self.before = construction.history.displacement
+        self._make_spring(dug)
+        if construction.settle(self.bare, record, lambda share: None).status != CONVERGED:
+            return record
+        self.closures = [_Closure(self._loss(), 0.0, construction.snapshot())]
+        self.slope = 0.0  # of the loss against the push
+        best, loss = self._search()
+        construction.restore(best.snapshot)
+        notes, figures = record.warnings, record.figures
+        if self.lined:
+            record = construction.advance(self.lined, self.report)
+        else:
+            record = construction.settle(self.bare, construction.blank_record(self.bare), self.report)
+        record.figures = figures | record.figures | {"relax": float(best.released), "volume_loss": loss}
+        record.figures["dynamic_relaxation"] |= self.relaxed
+        record.iterations, record.increments = record.iterations + self.iterations, record.increments + self.increments
+        record.warnings = list(dict.fromkeys(notes + record.warnings))
+        if loss is not None and abs(loss / self.target - 1) > MISSED:
+            return self._missed(record, best, loss)
+        return record
+
+    def _missed(self, record: Record, best: _Closure, loss: float) -> Record:
+        start = f"the volume loss of {self.target:.2%} was not met. It is {loss:.2%}"
+        if best.released >= 1:
+            record.warnings.append(f"Stage {record.name!r}: {start}, since the ground stands with no support.")
+        elif best.released == 0 and loss > self.target:
+            record.warnings.append(f"Stage {record.name!r}: {start}, even with the lining in before the ground moves.")
+        else:
+            record.status, record.fields, record.share = NOT_CONVERGED, None, min(loss / self.target, 1.0)
+            record.warnings.append(f"Stage {record.name!r} did not converge, and has no results: {start} at best.")
+        return record
+
+    def _make_spring(self, dug: Array) -> None:
+        domain, mesh = self.domain, self.domain.mesh
+        self.force = self.construction.history.unreleased[-1][0]
+        active, edges = domain.active_cells(self.phase), mesh.edges
+        rim = np.flatnonzero(
+            (edges.right >= 0) & ((dug[edges.left] & active[edges.right]) | (active[edges.left] & dug[edges.right]))
+        )
+        nodes = np.unique(domain.side_nodes(rim, active[edges.left[rim]]))
+        if not len(rim) or np.isin(nodes, self.top).any():
+            raise InputError(
+                f"{self.phase.key}.volume_loss", "what this stage digs is open to the sky", "use it for a tunnel"
+            )
+        pattern = domain.unknowns.by_node(self.force)[nodes]
+        perimeter = np.linalg.norm(np.diff(mesh.nodes[edges.nodes[rim, :2]], axis=1), axis=-1).sum()
+        work = np.linalg.norm(pattern, axis=1).sum() * self.target * self.area / perimeter
+        if not work > 0:
+            raise InputError(f"{self.phase.key}.volume_loss", "the ground has no stress to release", "give it weight")
+        dofs = domain.unknowns.movement(nodes).reshape(1, -1)
+        self.spring = Member(dofs, pattern.reshape(1, 1, 1, -1), np.ones((1, 1)), np.array(SPRING / work))
+        self.spring.activate(np.ones(1, dtype=bool))
+        fixed = self.construction.constraints.fixed(self.bare)
+        self.system = System([*domain.parts, self.spring], domain.unknowns, fixed)
+
+    def _loss(self) -> float:
+        moved = self.domain.unknowns.by_node(self.construction.history.displacement - self.before)[self.top]
+        return area_above_zero(np.maximum.accumulate(self.domain.xy[self.top, 0]), -moved[:, 1]) / self.area
+
+    def _search(self) -> tuple[_Closure, float | None]:
+        """The closure that comes nearest, and the loss when it is finished. That is None if the lining fails."""
+        if self.finishing is None:
+            return (closure := self._close_to(self.target, MET / 2)), closure.loss
+        aim = FIRST_AIM * self.target
+        tried: list[tuple[_Closure, float]] = []
+        for _ in range(MAX_LININGS):
+            closure = self._close_to(aim, MET / 2 if tried else 0.1)
+            if any(closure is other for other, _ in tried):
+                break
+            self.construction.restore(closure.snapshot)
+            record = self.construction.advance(self.finishing, lambda share: None)
+            self.iterations += record.iterations
+            if record.status != CONVERGED:
+                return closure, None
+            tried.append((closure, loss := self._loss()))
+            if abs(loss / self.target - 1) <= MET:
+                break
+            (other, last), slope = tried[-2:][0], 1.0
+            if other.loss != closure.loss:
+                slope = float(np.clip((loss - last) / (closure.loss - other.loss), 0.3, 3))
+            aim = closure.loss + (self.target - loss) / slope
+        return min(tried, key=lambda pair: abs(pair[1] - self.target))
+
+    def _close_to(self, aim: float, share: float) -> _Closure:
+        """Go on from the last closure that falls short, until the loss is within a share of the target from the aim."""
+        shorter = np.inf
+        for _ in range(MAX_PUSHES):
+            nearest = min(self.closures, key=lambda each: abs(each.loss - aim))
+            base = next((each for each in reversed(self.closures) if each.loss < aim), None)
+            if base is None or base.released >= 1 or abs(nearest.loss - aim) <= share * self.target:
+                return self.closures[0] if base is None else base if base.released >= 1 else nearest
+            left = (aim - base.loss) * (WARY if aim - base.loss > 0.2 * self.target else 1.0)
+            push = min(left / self.slope if self.slope > 0 else FIRST_PUSH, MOST_PUSH, shorter)
+            if (closure := self._pushed(base, push)) is None:
+                shorter = push / 4
+                if shorter < FIRST_PUSH / 100:
+                    break
+                continue
+            self.closures.append(closure)
+            self.slope, shorter = (closure.loss - base.loss) / push, 2 * shorter
+            self.report(min(closure.loss / self.target, 1.0))
+        return min(self.closures, key=lambda each: abs(each.loss - aim))
+
+    def _pushed(self, base: _Closure, push: float) -> _Closure | None:
+        """Release a share of the force against the spring, and then hold back what the spring has taken."""
+        construction, system, steps = self.construction, self.system, self.phase.stage.steps
+        construction.restore(base.snapshot)
+        self.spring.amend(stress=np.zeros((1, 1, 1)))
+        system.begin()
+        forces = -push * self.force
+        stepper = Stepper(
+            system, forces, 0 * forces, construction.model.solver, Bounds(system, forces, construction.strengths)
+        )
+        whole = USUAL_PUSH * math.sqrt(abs(self.force @ system.solve_elastic(self.force)))
+        stepper.run(steps and math.ceil(steps * push / USUAL_PUSH), lambda share: None, whole)
+        self.iterations, self.increments = self.iterations + system.iterations, self.increments + stepper.increments
+        self.relaxed |= stepper.relaxed
+        if stepper.share < 1:
+            return None
+        released = base.released + push + float(self.spring.committed["stress"].sum())
+        if released > 1:  # the ground stands by itself
+            construction.restore(base.snapshot)
+            self._hold_back(1.0)
+            if (
+                construction.settle(self.bare, construction.blank_record(self.bare), lambda share: None).status
+                != CONVERGED
+            ):
+                return None
+            return _Closure(self._loss(), 1.0, construction.snapshot())
+        construction.move(stepper.displacement)
+        self._hold_back(released)
+        unbalanced = (construction.external(self.bare) - self.domain.internal()) * system.free
+        construction.history = replace(
+            construction.history, accepted=unbalanced, greatest=max(whole, construction.history.greatest)
+        )
+        return _Closure(self._loss(), released, construction.snapshot())
+
+    def _hold_back(self, released: float) -> None:
+        history = self.construction.history
+        self.construction.history = replace(history, unreleased=(*history.unreleased[:-1], (self.force, released)))
