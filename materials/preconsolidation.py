@@ -62,7 +62,7 @@ class Preconsolidated(Material):
 def past_stress(past: Past, stress: Array, now: Triple, in_ground: bool) -> Triple:
     """The principal stresses of the past, largest first.
 
-    Ground was loaded by its overburden. A stress that is given outright, as to a sample, had the same proportions.
+    Ground was loaded by its overburden. A stress that is not at rest, as in a triaxial cell, had the same proportions.
     """
     vertical = max(-stress[YY], 0.0)
     greatest = past.ocr * vertical + past.pop

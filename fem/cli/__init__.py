@@ -41,7 +41,7 @@ def _parser() -> argparse.ArgumentParser:
         return add
 
     add = command("new", "write a commented model that runs")
-    add("kind", choices=["tunnel", "slope", "wall", "soil-mix"])
+    add("kind", choices=["tunnel", "slope", "wall", "soil-mix", "bored-tunnel"])
     add("file", type=Path, nargs="?", help="default: KIND.toml")
     command("check", "validate, mesh and draw a model without solving it", "check")
     add = command("run", "solve a model and write its results and report", "results")
@@ -57,9 +57,10 @@ def _parser() -> argparse.ArgumentParser:
     add("--fail", metavar="'KEY<1'", help="what counts as failure")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of this machine's cores")
     add("--workers", type=int, metavar="N", help="how many cores to use")
-    add = command("calibrate", "fit Duncan-Wong parameters to triaxial tests")
+    add = command("calibrate", "fit a material to triaxial and oedometer tests")
     add("files", type=Path, nargs="+", metavar="FILE.csv")
     add("--units", choices=["SI", "US"], default="SI")
+    add("--model", choices=["duncan_wong", "hardening_soil"], help="default: the second if there is an oedometer test")
     add("--name", default="soil", help="of the material")
     add("--plot", type=Path, metavar="FILE.png", help="draw the fit over the data")
     command("schema", "print the JSON Schema of the model file")

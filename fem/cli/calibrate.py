@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> int:
     if plot:
         _require_free(plot)
     with warnings.catch_warnings(action="ignore", category=AnalysisWarning):  # the block has them as comments
-        calibration = calibrate(arguments.files, units=arguments.units, name=arguments.name)
+        calibration = calibrate(arguments.files, units=arguments.units, name=arguments.name, model=arguments.model)
     print(calibration)
     if plot:
         _write(calibration, plot)

@@ -148,9 +148,7 @@ class _Sample:
             name = f"step {number}"
             loads[name] = dict(line=[rim, apex], **step) if confined else dict(point=apex, **step)
             stages.append(dict(name=name, add=[name]))
-        material = self.material | {"k0": None}  # the starting stress is given outright
-        if confined:
-            material |= {"drainage": "drained"}
+        material = self.material | ({"drainage": "drained"} if confined else {"k0": None})
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
             results = self._model(material, supports=supports, loads=loads, stages=stages).solve(progress=False)
         reached = [stage for stage in results.stages if stage.status == "converged"]
@@ -160,8 +158,9 @@ class _Sample:
         kinds: dict[str, str] = {}
         for message in results.warnings:
             kinds.setdefault(re.sub(r"^Stage '.*?'|[-+.\d]+(e[-+]\d+)?", "", message), message)
-        # A laboratory test is meant to reach large strains, so the solver's warning about them does not apply.
-        messages = [message for message in kinds.values() if "too large for a theory of small strains" not in message]
+        # A laboratory test is meant to reach large strains, and here K0 does set its stress.
+        idle = "too large for a theory of small strains", "k0 has no effect"
+        messages = [message for message in kinds.values() if not any(text in message for text in idle)]
         if len(reached) < len(stages):
             messages.append(f"The test ends early: step {len(reached)} of {len(steps)} reached no equilibrium.")
         for message in messages:

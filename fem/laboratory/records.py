@@ -1,9 +1,10 @@
-"""Measured triaxial tests, from CSV files."""
+"""Measured triaxial and oedometer tests, from CSV files."""
 
 from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from materials.units import Dimension, Invalid, Units
 SAME_PRESSURE = 0.05  # readings of cell pressure within this share of each other belong to one test
 AXIAL, DEVIATOR, CELL, VOLUME = "axial strain", "deviator stress", "cell pressure", "volumetric strain"
 EFFECTIVE, PORE, TEST = "effective cell pressure", "pore pressure", "test"
+VERTICAL, VOIDS = "vertical stress", "void ratio"
 _EPSILON, _SIGMA = ("e", "eps", "epsilon", "\u03b5"), ("s", "sig", "sigma", "\u03c3")
 _CELL = ["cell", "cell stress", "confining pressure", "confining stress", "confinement", "radial stress"]
 _CELL += ["chamber pressure", "minor principal stress", *(sigma + end for sigma in _SIGMA for end in "3cr")]
@@ -27,6 +29,9 @@ _OTHER_NAMES = {
     EFFECTIVE: [f"{word} {name}" for word in ("effective", "eff") for name in (CELL, *_CELL)],
     VOLUME: ["volume strain", "vol strain", *(eps + end for eps in _EPSILON for end in ("v", "vol"))],
     PORE: ["u", "pwp", "pore water pressure", "excess pore pressure", "excess pore water pressure", "back pressure"],
+    VERTICAL: ["effective vertical stress", "vertical effective stress", "effective stress", "applied stress", "stress"]
+    + ["pressure", "applied pressure", "vertical pressure", "axial stress", *(sigma + "v" for sigma in _SIGMA)],
+    VOIDS: ["voids ratio"],
     TEST: ["test id", "test no", "specimen", "specimen id", "specimen no", "sample", "sample id"],
 }
 _MEANINGS = {plain_name(name): meaning for meaning, names in _OTHER_NAMES.items() for name in (meaning, *names)}
@@ -55,9 +60,39 @@ class Record:
         return InputError(f"line {self.line}", f"the test at {self.cell_pressure:.4g} {cause}", remedy, self.file)
 
 
-def read_records(file: str, units: Units) -> tuple[list[Record], list[str]]:
-    """The tests in a file, and notes of what had to be assumed."""
+@dataclass(frozen=True)
+class Compression:
+    """One oedometer test, from its first reading under load."""
+
+    file: str
+    stress: Array
+    strain: Array
+
+
+def read_records(file: str, units: Units) -> tuple[Sequence[Record | Compression], list[str]]:
+    """The tests in a file, and notes of what had to be assumed. One with no deviator stress may be an oedometer's."""
     table = _Table(read_sheet(file, [*_MEANINGS, *_with_suffixes()]), file, units)
+    is_oedometer = table.has(VERTICAL) and not (table.has(DEVIATOR) or table.has(CELL) or table.has(EFFECTIVE))
+    return _compressions(table) if is_oedometer else _triaxials(table), table.notes
+
+
+def _compressions(table: _Table) -> list[Compression]:
+    stress, labels, tests = np.abs(table.stress(VERTICAL)), table.labels(), []
+    readings = table.numbers(VOIDS) if table.has(VOIDS) else table.strain(AXIAL)
+    for label in dict.fromkeys(labels):
+        rows = np.flatnonzero((labels == label) & np.isfinite(stress + readings))
+        strain = (
+            (readings[rows[:1]] - readings[rows]) / (1 + readings[rows[:1]]) if table.has(VOIDS) else readings[rows]
+        )
+        loaded = stress[rows] > 0
+        if len(np.unique(stress[rows][loaded])) < 3 or not np.ptp(strain):
+            raise InputError("", "the oedometer test has fewer than three loads", "give the whole curve", table.file)
+        tests.append(Compression(table.file, stress[rows][loaded], np.sign(strain.sum()) * strain[loaded]))
+    return tests
+
+
+def _triaxials(table: _Table) -> list[Record]:
+    file = table.file
     strain, deviator = table.strain(AXIAL), table.stress(DEVIATOR)
     volume = table.strain(VOLUME) if table.has(VOLUME) else np.full(len(strain), np.nan)
     pressure, read = table.cell_pressure(), np.isfinite(strain + deviator)
@@ -78,7 +113,7 @@ def read_records(file: str, units: Units) -> tuple[list[Record], list[str]]:
             raise record.fault("has a cell pressure that varies", "give drained tests at constant cell pressure")
         table.require_drained(record, rows)
         records.append(record)
-    return records, table.notes
+    return records
 
 
 def _with_suffixes() -> dict[str, tuple[str, str]]:
@@ -157,6 +192,9 @@ class _Table:
                 raise InputError(f"line {line}", cause, "give one unit, in the heading", self.file)
             values[row], seen = float(match[1]), True
         return values, unit
+
+    def numbers(self, meaning: str) -> Array:
+        return self._values(self._column(meaning), self.sheet.lines)[0]
 
     def strain(self, meaning: str) -> Array:
         column = self._column(meaning)

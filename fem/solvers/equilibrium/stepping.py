@@ -44,6 +44,7 @@ class Pace:
 
 
 HYPERBOLIC_PACE, PLASTIC_PACE = Pace(0.05, 0.02, 0.25, 0.1), Pace(0.25, 0.05, 0.25, 0.2)
+HARDENING_PACE = Pace(0.05, 0.02, 0.08, 0.1)  # the flow turns within a step: quarters put a cavity's movement 2% out
 
 
 class Limits(Protocol):
@@ -104,7 +105,7 @@ class Stepper:
 
     def _step(self, rate: Array, linear: bool) -> None:
         system, steps = self.system, self.steps
-        pace = HYPERBOLIC_PACE if system.stress_dependent or system.hardening else PLASTIC_PACE
+        pace = HARDENING_PACE if system.hardening else HYPERBOLIC_PACE if system.stress_dependent else PLASTIC_PACE
         step = 1 / steps if steps else 1.0 if linear else pace.first
         if system.can_soften and any((solid.committed["yielded"] == IN_TENSION).any() for solid in system.solids):
             step = min(step, STABLE_STEP)  # an elastic guess would load what the open cracks shield

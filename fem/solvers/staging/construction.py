@@ -155,8 +155,10 @@ class Construction:
             self._start_at_rest(phase, system, record)
         elif stage.stress is not None:
             uniform = np.pad(stage.stress.vector(), (0, domain.kinematics.stresses - 3))
+            soils, vertical = (self.model.materials[name] for name in phase.materials_in_use()), -uniform[1]
+            at_rest = all(np.allclose(-uniform[[0, 2]], soil.at_rest_under(vertical) * vertical) for soil in soils)
             for solid in domain.solids:
-                solid.prestress(np.broadcast_to(uniform, solid.committed["stress"].shape), in_ground=False)
+                solid.prestress(np.broadcast_to(uniform, solid.committed["stress"].shape), in_ground=at_rest)
             self.load_interfaces(phase)
         system.follow_stiffness()
         self._shed_excess_stress(system)
