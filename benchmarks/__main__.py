@@ -77,7 +77,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Published values beside computed ones.")
     choices = (
         f"by default {', '.join(PUBLISHED)}; only by name {', '.join(BY_NAME)}. "
-        "Parts of jobs, sites, water, settlement, speed, scale and robustness can be chosen, as in jobs:cantilever,steps"
+        "Parts of jobs, sites, water, settlement, speed, scale and robustness can be chosen, "
+        "as in jobs:cantilever,steps"
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=choices)
     parser.add_argument("--json", action="store_true", help="print only a list of rows")

@@ -1,8 +1,9 @@
 """Seeded models of layers, cuts, fills, nails and tunnels, each ending in a safety stage, on coarse meshes. 500 are dry
 or in still water, and 120 have seepage, undrained ground or consolidation.
 
-Forty of the first and twelve of the second are also mirrored, moved to survey coordinates, and given in US units. Each is meshed afresh, which
-changes the mesh of a mirrored model. To tell that noise from a fault, they are mirrored again together with their mesh.
+Forty of the first and twelve of the second are also mirrored, moved to survey coordinates, and given in US units. Each
+is meshed afresh, which changes the mesh of a mirrored model. To tell that noise from a fault, they are mirrored again
+together with their mesh.
 """
 
 from __future__ import annotations

@@ -1,8 +1,9 @@
-"""Small-strain stiffness by bricks (Cudny & Truty, "Refinement of the Hardening Soil model within the small strain range").
+"""Small-strain stiffness by bricks (Cudny & Truty, "Refinement of the Hardening Soil model within the small strain
+range").
 
-The strain drags ten bricks by strings of different lengths, in the measure g = sqrt(1.5 e:e). Each brick that moves takes
-a tenth of G0 - Gur off the stiffness. So the secant follows G0 / (1 + 0.385 g / gamma07), and loops obey Masing's rule.
-A brick counts by its travel over the strain's, which keeps the stress continuous as the strain path turns.
+The strain drags ten bricks by strings of different lengths, in the measure g = sqrt(1.5 e:e). Each brick that moves
+takes a tenth of G0 - Gur off the stiffness. So the secant follows G0 / (1 + 0.385 g / gamma07), and loops obey Masing's
+rule. A brick counts by its travel over the strain's, which keeps the stress continuous as the strain path turns.
 """
 
 from __future__ import annotations

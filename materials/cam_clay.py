@@ -4,8 +4,8 @@
     elasticity  dp / p = d ev_e / k,                                     k = Cs / (ln 10 (1 + e))
     hardening   d pc / pc = d ev_p / (l - k),                            l = Cc / (ln 10 (1 + e))
 
-Both are integrated exactly. A point on the ellipse is p = pc (1 + cos t) / 2 and q = M pc sin t / 2, so the return is one
-equation in the angle t.
+Both are integrated exactly. A point on the ellipse is p = pc (1 + cos t) / 2 and q = M pc sin t / 2, so the return is
+one equation in the angle t.
 """
 
 from __future__ import annotations

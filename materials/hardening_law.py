@@ -1,7 +1,7 @@
 """The stress update of Hardening Soil, with or without small-strain stiffness.
 
-The elastic moduli are those of the mean s3 over the increment, which is found by iteration. Each pass returns to the cone
-and the cap, and then to the Mohr-Coulomb strength and the tension cut-off.
+The elastic moduli are those of the mean s3 over the increment, which is found by iteration. Each pass returns to the
+cone and the cap, and then to the Mohr-Coulomb strength and the tension cut-off.
 """
 
 from __future__ import annotations

@@ -139,7 +139,8 @@ class Material(Table):
         raise NotImplementedError
 
     def undrained_law(self, units: Units, factor: float) -> Law | None:
-        """For soil whose effective stress changes as it shears undrained: the law that shows what strength it ends at."""
+        """For soil whose effective stress changes as it shears undrained: the law that shows what strength it ends
+        at."""
         return None
 
     def at_rest_under(self, vertical: Array) -> Array | float:

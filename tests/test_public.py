@@ -111,6 +111,7 @@ def summary():
     stages = [dict(name="a", initial="k0"), dict(name="b", add=["base"], consolidate=True)]
     for model in (
         example("tunnel", {"mesh.size": 4, "tunnel.steps": 2}),
+        example("bored_tunnel", {"mesh.size": 2, "materials.sand": ELASTIC}),
         example("wall", {"wall.height": 5, "wall.width": 2, "wall.tie_rods.pretension": 100, "mesh.size": 1}),
         example("soil_mix", {"mesh.size": 0.03, "soil_mix.spacing": 0.05}),
         slope(cells=4, stages=[dict(name="a", kh=0.1, safety=dict(load="kh", adapt=False))]),
@@ -162,7 +163,9 @@ def test_every_public_name_flag_and_result_is_in_the_manual():
 
 
 PAGES = {
-    r"tunnel\.lining\.": "model-file",
+    r"tunnel\.lining\.(?!bending)": "model-file",
+    r"(tunnel\.)?buildings|stages\.(volume_loss|trough_factor)": "settlement",
+    r"materials\.(hardening_soil|cam_clay)\.(?!model|unit_weight|k0$|saturated|permeab|drainage|porous|ru$)": "soil",
     r"tunnel\.": "tunnel",
     r"wall\.": "wall",
     r"soil_mix\.": "soil-mix",

@@ -1,7 +1,7 @@
 """The elastic block and its consolidation in Kratos. The strip must end on a node, so `across` is a multiple of 10.
 
-The elastic block's cells are the displacement elements of the structural application, on which GeoMechanics is built. Its own elements
-would add a pore pressure that this block does not need.
+The elastic block's cells are the displacement elements of the structural application, on which GeoMechanics is built.
+Its own elements would add a pore pressure that this block does not need.
 
 Algebraic multigrid is the fastest solver in the wheel, which has neither PARDISO nor CHOLMOD. Its Krylov methods and
 its two kinds of aggregation take nearly the same time. Sparse LU and conjugate gradients without multigrid are slower.

@@ -38,7 +38,8 @@ def _hardening_soil() -> Iterator[Row]:
 
 
 def _small_strains() -> Iterator[Row]:
-    """Undrained, a triaxial strain is all shear. Great strength, and an Ei that is nearly Eur, leave the bricks alone."""
+    """Undrained, a triaxial strain is all shear. Great strength, and an Ei that is nearly Eur, leave the bricks
+    alone."""
     stiffness = dict(
         eur=9e4, e50=0.998 * 9e4 * 1.9 / 2, failure_ratio=0.1, eoed=3e4, exponent=0, g0=1.5e5, gamma07=2e-4
     )

@@ -37,7 +37,14 @@ def rows() -> Iterator[Row]:
         judged = [
             at_most(f"{name}: heave over the trough's volume", 0.1, found["heave_volume"] / found["trough_volume"]),
             labelled(
-                "target", between(f"{name}: i over depth", 0.25, 0.55, "the field", found["trough_width"] and found["trough_width"] / 15)
+                "target",
+                between(
+                    f"{name}: i over depth",
+                    0.25,
+                    0.55,
+                    "the field",
+                    found["trough_width"] and found["trough_width"] / 15,
+                ),
             ),
         ]
         for key, doubled in (("base_depth", 32.5), ("half_width", 90)):

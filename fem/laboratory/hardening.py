@@ -1,7 +1,8 @@
 """Hardening Soil parameters from triaxial and oedometer tests, by least squares on the law's own response.
 
 The strength comes from the peaks, and the dilation from the steepest gain of volume. A triaxial sample is taken as
-normally consolidated at its cell pressure. Each oedometer sample has a preconsolidation of its own, which is fitted too.
+normally consolidated at its cell pressure. Each oedometer sample has a preconsolidation of its own, which is fitted
+too.
 """
 
 from __future__ import annotations
@@ -140,7 +141,8 @@ class Fit:
             self.assumed["eoed"] = "e50, or the most that is admissible, as there is no oedometer test"
         hyperbola = fitting.stiffness(tests, self.fixed, self.fixed["reference_pressure"])
         e50 = hyperbola["modulus_number"] * self.fixed["reference_pressure"] * (1 - hyperbola["failure_ratio"] / 2)
-        # The unknowns are ln e50, the exponent, Rf, eur / e50, eoed over its greatest, and each pop over its test's top.
+        # The unknowns are ln e50, the exponent, Rf, eur / e50, eoed over its greatest, and each pop over its test's
+        # top.
         start = [
             math.log(e50),
             min(max(hyperbola["exponent"], 0.05), 0.95),

@@ -64,7 +64,7 @@ def phases(model: Definition) -> list[Phase]:
         result.append(phase if earlier else replace(phase, added=phase.present))
         _check([*earlier, phase])
         _check_safety(model, phase)
-        _check_water(model, phase)
+        _check_ground(model, phase)
         for name in phase.names("cables"):
             for beam in {model.cables[name].head, model.cables[name].tail} & (
                 model.beams.keys() - phase.names("beams")
@@ -116,7 +116,7 @@ def _check_safety(model: Definition, phase: Phase) -> None:
         require_known(f"{key}.load", safety.load, sorted(forces), "pressure or force acting in this stage")
 
 
-def _check_water(model: Definition, phase: Phase) -> None:
+def _check_ground(model: Definition, phase: Phase) -> None:
     water, stage = phase.water, phase.stage
     key = f"{phase.key}.water" if stage.water else "water"
     for name in water.regions:
@@ -131,6 +131,10 @@ def _check_water(model: Definition, phase: Phase) -> None:
         material = model.materials[name]
         if material.undrained and model.analysis == "plane_stress":
             raise InputError(f"materials.{name}.drainage", "plane stress traps no water", "use plane_strain")
+        if getattr(material, "g0", None) and model.analysis == "plane_stress":
+            raise InputError(
+                f"materials.{name}.g0", "small-strain stiffness is for ground, not a plate", "use plane_strain"
+            )
         if material.permeability is None and (
             (water.steady and material.porous) or (stage.timed and material.undrained)
         ):

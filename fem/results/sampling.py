@@ -83,7 +83,8 @@ def require_inside(mesh: Mesh, key: str, point: tuple[float, float]) -> None:
 
 
 def require_under_buildings(model: Definition, mesh: Mesh) -> None:
-    """A building may reach past a side only into the mirror image of a half model, where some digging meets that side."""
+    """A building may reach past a side only into the mirror image of a half model, where some digging meets that
+    side."""
     left, right = mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max()
     dug = np.isin(np.array(mesh.regions), [name for stage in model.stages for name in stage.remove])
     x = np.concatenate([mesh.nodes[block.corners[dug[block.region]], 0].ravel() for block in mesh.blocks])

@@ -135,11 +135,13 @@ class Settlement:
             share = f"{trough.heave_volume / trough.volume:.0%} of the trough's volume" if trough.volume else "all over"
             yield (
                 f"The settlement trough is governed by the model's boundaries: the surface heaves by {share}, as the "
-                "tunnel floats on the ground under it. Give a volume_loss, and soil that is stiffer at depth and in unloading."
+                "tunnel floats on the ground under it. Give a volume_loss, "
+                "and soil that is stiffer at depth and in unloading."
             )
         if max(edges) > EDGE * trough.max_settlement > 0:
             yield (
-                f"The settlement trough reaches the side of the model, with {max(edges) / trough.max_settlement:.0%} of "
+                "The settlement trough reaches the side of the model, "
+                f"with {max(edges) / trough.max_settlement:.0%} of "
                 "its depth. Make the model wider, and give the soil small-strain stiffness."
             )
         elif trough.volume and (trough.width is None or trough.width > math.hypot(FLAT * depth, 1.5 * spread)):

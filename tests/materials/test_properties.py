@@ -64,6 +64,7 @@ def strains(size, count=400):
 @pytest.mark.parametrize("reduction", [Reduction(), Reduction(1.4, "davis")])
 def test_the_tangent_is_the_derivative_of_the_stress(material, kind, reduction):
     size, plane_stress = KINDS[kind]
+    plane_stress &= not getattr(material, "g0", None)  # a model refuses it
     strain, options = strains(size), dict(plane_stress=plane_stress, reduction=reduction)
     done = at_points(material, strain, **options)
     steps = 1e-9 * np.eye(size)

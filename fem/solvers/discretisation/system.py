@@ -181,7 +181,8 @@ class System:
 
     @cached_property
     def _in_order(self) -> Array:
-        """The unknown of each equation, in the order of elimination. Inner equations have a spare one after the last."""
+        """The unknown of each equation, in the order of elimination. Inner equations have a spare one after the
+        last."""
         return np.append(self._leaders, np.full(self._inner, self.size))[self._pattern.order]
 
     def _check_elastic(self) -> None:

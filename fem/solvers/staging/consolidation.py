@@ -32,9 +32,9 @@ GONE = 0.01  # of its greatest value: the excess pressure at which the clock sto
 FOR_EVER = 1e6  # times the time that the ground needs
 NEGLIGIBLE = 1e-4  # of the greatest stress: an excess pressure that needs no care
 TOO_SOON = 0.01  # of the soil: a warning is given if the cells at the outlets drain more than this before their time
-# Ground that fails as it swells slides ever faster, and each step still finds a balance. So after a step that labours or
-# fails, it has collapsed if its undrained strength is within this factor of a limit. The second is for ground in which
-# even the shortest step finds no balance.
+# Ground that fails as it swells slides ever faster, and each step still finds a balance. So after a step that labours
+# or fails, it has collapsed if its undrained strength is within this factor of a limit. The second is for ground in
+# which even the shortest step finds no balance.
 NEARLY, STUCK = 1.01, 1.05
 
 

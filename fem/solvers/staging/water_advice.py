@@ -79,8 +79,10 @@ def _still(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
             yield (
                 f"step at {x0}",
                 (
-                    f"the water table steps at x = {x0:.4g}, and leaves a jump in pore pressure where no wall carries it. "
-                    f"The jump is {jump:.3g} {domain.units.stress} in this stage. Water would flow there, and lower the "
+                    f"the water table steps at x = {x0:.4g}, "
+                    "and leaves a jump in pore pressure where no wall carries it. "
+                    f"The jump is {jump:.3g} {domain.units.stress} in this stage. Water would flow there, "
+                    "and lower the "
                     'strength on the low side. Give flow = "steady", or check that the jump does no harm.'
                 ),
             )
@@ -93,7 +95,8 @@ def _flowing(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
         yield (
             "stagnant",
             (
-                f"no head reaches the ground near {place(water.domain.mesh.centroids[stagnant].mean(axis=0).round(3))}, "
+                "no head reaches the ground near "
+                f"{place(water.domain.mesh.centroids[stagnant].mean(axis=0).round(3))}, "
                 "so no water flows there. It keeps the still water of the table."
             ),
         )
@@ -141,7 +144,8 @@ def _undrained(domain: Domain, sequence: Sequence[Phase]) -> Iterator[str]:
     first = [name for name in sequence[0].materials_in_use() if name in used and materials[name].unit_weight]
     if first and not sequence[0].stage.initial:
         yield (
-            f"Stage {sequence[0].stage.name!r} puts the weight of {first[0]} on it undrained, so that its water carries "
+            f"Stage {sequence[0].stage.name!r} puts the weight of {first[0]} on it undrained, "
+            "so that its water carries "
             'it, and it has almost no effective stress. Start with a stage that has initial = "k0" or "gravity".'
         )
     for name in sorted(used):
@@ -228,7 +232,8 @@ def undrained_safety(domain: Domain, phase: Phase, record: Record) -> Iterator[s
     if names := [name for name in names if getattr(materials[name], "friction", 1)]:
         divided = "tan(friction) and cohesion" if safety.method == "repeat" else "that strength, not tan(friction)"
         yield (
-            f"Stage {record.name!r}: {' and '.join(names)} takes the undrained strength that its effective stress implies"
+            f"Stage {record.name!r}: {' and '.join(names)} takes the undrained strength that its effective stress "
+            "implies"
             + ("." if safety.load else f", and the factor divides {divided}.")
             + " That overstates the strength of soft clay, whose effective stress falls as it shears. "
             "Compare the plot of undrained_strength with measured values."

@@ -5,10 +5,11 @@ Water cannot be under suction, so a link sees no head lower than its own lower e
     flow = conductance (max(head, floor) - max(other head, floor))
 
 This is Alt's form, div k (grad p + s e_y) = 0, with a saturation s for each link. It needs no unsaturated parameters,
-and still water is an exact solution on any mesh. A dry node's head lies under the node, and says how full its links are.
+and still water is an exact solution on any mesh. A dry node's head lies under the node, and says how full its links
+are.
 
-The equations are linear between the floors, so Newton's method ends when no head crosses one. It is applied to what each
-node sends, and not to its head, which would overshoot wherever a thin film falls through permeable ground.
+The equations are linear between the floors, so Newton's method ends when no head crosses one. It is applied to what
+each node sends, and not to its head, which would overshoot wherever a thin film falls through permeable ground.
 """
 
 from __future__ import annotations

@@ -1,4 +1,5 @@
-"""What an engineer reads from the water of a stage: its surface, its discharges, and how near it is to lifting ground."""
+"""What an engineer reads from the water of a stage: its surface, its discharges, and how near it is to lifting
+ground."""
 
 from __future__ import annotations
 

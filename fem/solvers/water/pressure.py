@@ -117,7 +117,8 @@ class Groundwater:
     def standing_level(self, phase: Phase, edges: Array, open_air: Array, x: Array) -> Array:
         """The level (edge, point) of the free water outside exposed edges.
 
-        It is the table, or that of the region that was dug away there. In steady flow, a water boundary's head comes first.
+        It is the table, or that of the region that was dug away there. In steady flow, a water boundary's head comes
+        first.
         """
         mesh, active = self.domain.mesh, self.domain.active_cells(phase)
         beyond = np.where(active[mesh.edges.left[edges]], mesh.edges.right[edges], mesh.edges.left[edges])

@@ -132,7 +132,7 @@ def test_what_cannot_be_determined_is_refused(save, header, rows, message):
 
 def test_the_command_replaces_only_its_own_plot(save, tmp_path, capsys):
     plot = tmp_path / "fit.png"
-    arguments = Namespace(files=[save(HEADER, readings())], units="SI", name="sand", plot=plot)
+    arguments = Namespace(model=None, files=[save(HEADER, readings())], units="SI", name="sand", plot=plot)
     assert run(arguments) == 0
     assert tomllib.loads(capsys.readouterr().out)["materials"]["sand"]["friction"] == 34
     assert run(arguments) == 0
@@ -141,3 +141,28 @@ def test_the_command_replaces_only_its_own_plot(save, tmp_path, capsys):
     with pytest.raises(fem.InputError, match="did not write it"):
         run(arguments)
     assert plot.read_bytes() == theirs
+
+
+def test_hardening_soil_is_recovered_from_triaxial_and_oedometer_files(tmp_path):
+    truth = dict(e50=2.2e4, eoed=1.7e4, eur=8e4, exponent=0.65, cohesion=4, friction=33, dilation=4, failure_ratio=0.85)
+    soil, rows = truth | dict(model="hardening_soil"), ["axial strain (-),q (kPa),sigma3 (kPa),vol strain (-)"]
+    for pressure in (50, 200):
+        test = fem.triaxial(soil, pressure, 0.12)
+        rows += [
+            f"{a},{q},{pressure},{v}"
+            for a, q, v in zip(test.axial_strain, test.deviator, test.volumetric_strain, strict=True)
+        ]
+    pressed = fem.oedometer(soil | dict(pop=40), [10, 800, 50])
+    readings = [
+        f"{stress},{0.8 - 1.8 * strain}"
+        for stress, strain in zip(pressed.vertical_stress, pressed.vertical_strain, strict=True)
+    ]
+    (tmp_path / "triaxial.csv").write_text("\n".join(rows))
+    (tmp_path / "oedometer.csv").write_text("\n".join(["vertical stress (kPa),void ratio", *readings]))
+    fit = fem.calibrate(sorted(tmp_path.iterdir()))
+    assert {key: fit.material[key] for key in truth} == pytest.approx(truth, rel=0.02)
+    assert list(fit.assumed) == ["unit_weight"]
+    assert float(str(fit).partition("whose pop is ")[2].split()[0]) == pytest.approx(40, rel=0.05)
+    assert "eoed" in fem.calibrate(tmp_path / "triaxial.csv", model="hardening_soil").assumed
+    with pytest.raises(fem.InputError, match="an oedometer test does not give the strength"):
+        fem.calibrate(tmp_path / "oedometer.csv")
