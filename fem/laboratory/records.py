@@ -29,8 +29,18 @@ _OTHER_NAMES = {
     EFFECTIVE: [f"{word} {name}" for word in ("effective", "eff") for name in (CELL, *_CELL)],
     VOLUME: ["volume strain", "vol strain", *(eps + end for eps in _EPSILON for end in ("v", "vol"))],
     PORE: ["u", "pwp", "pore water pressure", "excess pore pressure", "excess pore water pressure", "back pressure"],
-    VERTICAL: ["effective vertical stress", "vertical effective stress", "effective stress", "applied stress", "stress"]
-    + ["pressure", "applied pressure", "vertical pressure", "axial stress", *(sigma + "v" for sigma in _SIGMA)],
+    VERTICAL: [
+        "effective vertical stress",
+        "vertical effective stress",
+        "effective stress",
+        "applied stress",
+        "stress",
+        "pressure",
+        "applied pressure",
+        "vertical pressure",
+        "axial stress",
+        *(sigma + "v" for sigma in _SIGMA),
+    ],
     VOIDS: ["voids ratio"],
     TEST: ["test id", "test no", "specimen", "specimen id", "specimen no", "sample", "sample id"],
 }

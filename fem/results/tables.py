@@ -49,7 +49,8 @@ def limits(summary: Mapping[str, Any]) -> Iterator[str]:
         if (flow := stage.get("seepage")) and flow != last and flow["outflow"]:
             length, last = SYSTEMS[summary["units"]].length, flow
             per = "" if summary["analysis"] == "axisymmetric" else f" per {length}"
-            yield f"{stage['name']}: seepage {flow['outflow']:.3g} {length}3/day{per}, mesh error {flow['mesh_error']:.1%}"
+            discharge = f"{flow['outflow']:.3g} {length}3/day{per}"
+            yield f"{stage['name']}: seepage {discharge}, mesh error {flow['mesh_error']:.1%}"
         for key in LIMIT_KEYS:
             if stage.get(key) is not None:
                 upper = stage[f"{key}_associated"]

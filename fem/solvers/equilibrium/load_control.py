@@ -13,9 +13,9 @@ from fem.solvers.equilibrium.newton import Control, newton
 from fem.solvers.equilibrium.regularisation import Regularisation
 
 MAX_ITERATIONS = 50
-WITH_MODULI = (
-    200  # a shorter step does not help points that hover between loading and unloading, so they are given time
-)
+# A shorter step does not help points that hover between loading and unloading, so they get so many times the
+# iterations.
+WITH_MODULI = 4
 MODULUS_TOLERANCE = 0.005  # of the increment's displacement, in the energy norm
 RUNAWAY = 100  # times its first estimate: a movement that shows a mechanism
 # With non-associated flow there is no energy to lower. The iteration goes on only while it cuts the residual to this
@@ -40,7 +40,7 @@ class _LoadControl(Control):
     ) -> None:
         self.system, self.target, self.criterion, self.runaway = system, target, criterion, runaway
         self.moduli = ModulusIteration(system.solids, relaxation)
-        self.max_iterations = WITH_MODULI if self.moduli.solids else MAX_ITERATIONS
+        self.max_iterations = MAX_ITERATIONS * (WITH_MODULI if self.moduli.solids else 1)
         self.moduli.start(guess)
         self.settled, self.at_round_off = not self.moduli.solids, False
         self.least = self.reach = np.inf

@@ -104,7 +104,7 @@ class Seepage:
         fed, has_head = np.bincount(body, conditions.source != 0) > 0, np.bincount(body, self.flow.given) > 0
         drains = (np.bincount(body, conditions.face) > 0) & (np.bincount(body, conditions.source) > 0)
         if not (fed | has_head).any():
-            cause = f"in stage {stage!r} there is no head anywhere, since the table meets no open side and no exposed ground"
+            cause = f"in stage {stage!r} there is no head anywhere: the table meets no open side or exposed ground"
             raise InputError("water.flow", cause, 'make a side "open", or give a water boundary with a head')
         if (fed & ~has_head & ~drains).any():
             key = next(key for key, source in self.sources.items() if source[(fed & ~has_head & ~drains)[body]].any())

@@ -56,9 +56,8 @@ def test_a_model_that_breaks_every_kind_of_rule_opens_whole(tmp_path):
             fem.Model(**edited(saved["model"], changes))
     results = fem.open_results(tmp_path / "old.npz")
     assert results.summary() == saved["summary"]
-    assert results.stage("dig").summary()["points"]["top"] == pytest.approx(
-        saved["summary"]["stages"][1]["points"]["top"]
-    )
+    top = saved["summary"]["stages"][1]["points"]["top"]
+    assert results.stage("dig").summary()["points"]["top"] == pytest.approx(top | {"excess_pore_pressure": 0})
     results.write(tmp_path / "out")
     assert "no such beam" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert fem.open_results(tmp_path / "out").summary() == saved["summary"]

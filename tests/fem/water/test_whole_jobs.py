@@ -45,7 +45,7 @@ def test_a_sweep_can_vary_a_permeability():
         workers=1,
         outputs=["self weight.seepage.outflow"],
     )
-    assert [row["self weight.seepage.outflow"] for row in sweep.rows] == pytest.approx([2.25, 4.5], rel=0.005)
+    assert [row["stages.self weight.seepage.outflow"] for row in sweep.rows] == pytest.approx([2.25, 4.5], rel=0.005)
 
 
 def test_verify_shows_that_a_discharge_hangs_on_the_open_sides():
