@@ -1,6 +1,6 @@
 """A thin lining with no bending stiffness, on the edges of the mesh (Bang's shotcrete element).
 
-Its strains are the stretch along the edge, the stretch out of the plane (zero unless axisymmetric) and the shear dw/ds.
+Its strains are the stretch along the edge, the stretch out of the plane (round an axis, or in a slice) and the shear.
 Its stresses are the matching forces per unit length, in plane stress. Its strengths bound both principal forces.
 """
 
@@ -29,6 +29,9 @@ class Membrane(Member):
             operator[:, :, OUT_OF_PLANE, :, 0] = edges.values / edges.positions[..., :1]
         if components == 3:
             operator[:, :, SHEAR, :, 2] = edges.slopes
+        if edges.rises is not None:
+            operator[:, :, OUT_OF_PLANE, :, 2] = edges.rises
+            operator[:, :, SHEAR, :, :2] = edges.rises[..., None] * edges.tangents[:, :, None]
         self.poisson = nu = 0.0 if kinematics.plane_stress else poisson
         stiffness = rigidity / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
         super().__init__(unknowns.of_elements(nodes), operator.reshape(*operator.shape[:3], -1), edges.areas, stiffness)

@@ -83,3 +83,20 @@ SOLIDS = {
 }
 # Edges by node count, ordered start, end, middle.
 EDGES = {2: _shape([[-1], [1]], [[0], [1]], _TWO_POINT), 3: _shape([[-1], [1], [0]], [[0], [1], [2]], _TWO_POINT)}
+
+
+def _extruded(shape: Shape) -> Shape:
+    """The product of a shape and a line: its nodes at the front, at the back, and if quadratic its corners between."""
+
+    def rows(values: Array, *last: float) -> list[Array]:
+        return [np.pad(values, ((0, 0), (0, 1)), constant_values=each) for each in last]
+
+    bulging, fitted = shape.corners * (len(shape.nodes) > shape.corners), len(shape.points)
+    nodes = rows(shape.nodes, -1, 1) + rows(shape.nodes[:bulging], 0)
+    powers = rows(shape.powers[:fitted], 0, 1) + rows(shape.powers[fitted:], 0, 1) + rows(shape.powers[:bulging], 2)
+    points = np.vstack(rows(shape.points, *_TWO_POINT[0][:, 0]))
+    return Shape(np.vstack(nodes), np.vstack(powers), points, np.tile(shape.weights, 2), shape.corners)
+
+
+PRISMS = {name: _extruded(shape) for name, shape in SOLIDS.items()}
+EDGES |= {4: _extruded(EDGES[2]), 8: _extruded(EDGES[3])}  # the faces that edges sweep out in a slice

@@ -12,7 +12,7 @@ from elements import solid_kernels as kernels
 from elements.bands import sites, slip_widths
 from elements.geometry import CellGeometry
 from elements.part import Part, State, Strengths, rows_where
-from elements.shapes import SOLIDS
+from elements.shapes import PRISMS, SOLIDS
 from elements.unknowns import Unknowns
 from materials import tresca
 from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
@@ -57,7 +57,9 @@ class Solid(Part):
     ) -> None:
         self.nodes, self.kinematics, self.dofs = nodes, unknowns.kinematics, unknowns.of_elements(nodes)
         self.materials, self.units, kinematics = materials, units, unknowns.kinematics
-        self.geometry = CellGeometry.of(SOLIDS[shape], unknowns.xy[nodes], kinematics)
+        self.geometry = CellGeometry.of(
+            (PRISMS if kinematics.sliced else SOLIDS)[shape], unknowns.xy[nodes], kinematics
+        )
         laws = [material.law(units) for material in materials]
         self.site = sites(self.geometry, unknowns.xy[nodes], with_bands=any(law.softening for law in laws))
         self.averaged = 0 if shape != "q4" or kinematics.plane_stress else 3 if kinematics.axisymmetric else 2
@@ -345,7 +347,7 @@ class Solid(Part):
 
     def add_stiffness(self, tangent: Array, chosen: Array, values: Array, positions: Array) -> None:
         scratch = np.zeros((2, self.dofs.shape[1], *tangent.shape[1:3]))
-        add = kernels.add_plane_stiffness if self.kinematics.components == 2 else kernels.add_warping_stiffness
+        add = kernels.add_plane_stiffness if self.kinematics.components == 2 else kernels.add_spatial_stiffness
         add(self._cells(chosen, self.averaged), tangent, scratch, values, positions)
 
     def cracks(self) -> Array:

@@ -1,8 +1,12 @@
 """Strain, internal force and stiffness of solid cells of any shape.
 
-With F = dN/dx, G = dN/dy and H = N/r (zero unless axisymmetric), a node's displacement (u, v, w) gives
+With F = dN/dx and G = dN/dy, a node's displacement (u, v, w) gives
 
-    exx = F u    eyy = G v    ezz = H u    gxy = G u + F v    gyz = G w    gxz = F w
+    exx = F u    eyy = G v    gxy = G u + F v
+    ezz = H u                                          with two unknowns, where H = N/r round an axis
+    ezz = H w    gyz = G w + H v    gxz = F w + H u    with three, where H = dN/dz in a slice
+
+and otherwise H is zero.
 
 In a B-bar cell the volume change at a point is replaced by the cell's mean, which keeps it from locking.
 """
@@ -14,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import kernel, subroutine
+from materials.jit import kernel, subroutine, summing_subroutine
 from materials.tensors import XX, XY, XZ, YY, YZ, ZZ
 
 ONE = np.uint64(1)  # an unsigned index spares the test for counting from the end
@@ -58,17 +62,19 @@ def strains(cells: Cells, displacement: Array, strain: Array) -> None:
                 f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
                 first = np.uint64(dofs[cell, a * (size // 2)])  # a node's unknowns are consecutive
                 u, v = displacement[first], displacement[first + ONE]
-                xx, yy, zz, xy = xx + f * u, yy + g * v, zz + h * u, xy + g * u + f * v
+                xx, yy, xy = xx + f * u, yy + g * v, xy + g * u + f * v
                 if size == 6:
                     w = displacement[first + ONE + ONE]
-                    yz, xz = yz + g * w, xz + f * w
+                    zz, yz, xz = zz + h * w, yz + g * w + h * v, xz + f * w + h * u
+                else:
+                    zz += h * u
             strain[cell, p, XX], strain[cell, p, YY], strain[cell, p, ZZ], strain[cell, p, XY] = xx, yy, zz, xy
             if size == 6:
                 strain[cell, p, YZ], strain[cell, p, XZ] = yz, xz
         if averaged:
-            mean = _mean(strain, cell, averaged, volumes)
+            mean = _mean(strain, cell, 3, volumes)
             for p in range(points):
-                shift = (mean - _trace(strain, cell, p, averaged)) / averaged
+                shift = (mean - _trace(strain, cell, p, 3)) / averaged
                 for s in range(averaged):
                     strain[cell, p, s] += shift
 
@@ -90,10 +96,14 @@ def internal_forces(cells: Cells, stress: Array, forces: Array) -> None:
             for a in range(gradients.shape[2]):
                 f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
                 u = a * (size // 2)
-                forces[cell, u] += f * xx + h * zz + g * xy
-                forces[cell, u + 1] += g * yy + f * xy
                 if size == 6:
-                    forces[cell, u + 2] += (g * stress[cell, p, YZ] + f * stress[cell, p, XZ]) * volume
+                    yz, xz = stress[cell, p, YZ] * volume, stress[cell, p, XZ] * volume
+                    forces[cell, u] += f * xx + g * xy + h * xz
+                    forces[cell, u + 1] += g * yy + f * xy + h * yz
+                    forces[cell, u + 2] += h * zz + g * yz + f * xz
+                else:
+                    forces[cell, u] += f * xx + h * zz + g * xy
+                    forces[cell, u + 1] += g * yy + f * xy
 
 
 @subroutine
@@ -103,21 +113,26 @@ def _fill_operator(cells: Cells, cell: int, operator: Array) -> None:
     points, nodes, components = gradients.shape[1], gradients.shape[2], operator.shape[2] // 2
     for a in range(nodes):
         u, v, w = components * a, components * a + 1, components * a + 2
-        mean_u = mean_v = volume = 0.0
+        mean_f = mean_g = mean_h = volume = 0.0
         for p in range(points):
-            mean_u += (gradients[cell, p, a, 0] + gradients[cell, p, a, 2]) * volumes[cell, p]
-            mean_v += gradients[cell, p, a, 1] * volumes[cell, p]
+            mean_f += gradients[cell, p, a, 0] * volumes[cell, p]
+            mean_g += gradients[cell, p, a, 1] * volumes[cell, p]
+            mean_h += gradients[cell, p, a, 2] * volumes[cell, p]
             volume += volumes[cell, p]
-        mean_u, mean_v, share = mean_u / volume, mean_v / volume, 1 / averaged if averaged else 0.0
+        share = 1 / averaged if averaged else 0.0
         for p in range(points):
             f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
-            shift_u, shift_v = (mean_u - f - h) * share, (mean_v - g) * share
+            shift_u, shift_v = (mean_f / volume - f) * share, (mean_g / volume - g) * share
+            shift_w = (mean_h / volume - h) * share
+            if components == 3:
+                operator[w, p, XX], operator[w, p, YY], operator[w, p, ZZ] = shift_w, shift_w, h
+                operator[v, p, YZ], operator[w, p, YZ], operator[u, p, XZ], operator[w, p, XZ] = h, g, h, f
+            else:
+                shift_u += shift_w
+                operator[u, p, ZZ], operator[v, p, ZZ] = h + shift_u * (averaged == 3), shift_v * (averaged == 3)
             operator[u, p, XX], operator[v, p, XX] = f + shift_u, shift_v
             operator[u, p, YY], operator[v, p, YY] = shift_u, g + shift_v
-            operator[u, p, ZZ], operator[v, p, ZZ] = h + shift_u * (averaged == 3), shift_v * (averaged == 3)
             operator[u, p, XY], operator[v, p, XY] = g, f
-            if components == 3:
-                operator[w, p, YZ], operator[w, p, XZ] = g, f
 
 
 @subroutine
@@ -165,10 +180,11 @@ def add_plane_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Ar
 
 
 @kernel
-def add_warping_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
+def add_spatial_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
     """The same with three unknowns a node, and six strains."""
     operator, stresses, spare = scratch[0], scratch[1], len(values) - 1
     unknowns, points, _ = operator.shape
+    columns, carried = operator.reshape(unknowns, 6 * points), stresses.reshape(unknowns, 6 * points)
     for cell in range(len(cells.active)):
         if not cells.active[cell]:
             continue
@@ -182,8 +198,12 @@ def add_warping_stiffness(cells: Cells, tangent: Array, scratch: Array, values: 
         for i in range(unknowns):
             for j in range(unknowns):
                 if positions[cell, i, j] < spare:
-                    entry = 0.0
-                    for p in range(points):
-                        entry += _dot(_in_plane(operator, i, p), _in_plane(stresses, j, p))
-                        entry += operator[i, p, YZ] * stresses[j, p, YZ] + operator[i, p, XZ] * stresses[j, p, XZ]
-                    values[positions[cell, i, j]] += entry
+                    values[np.uint64(positions[cell, i, j])] += _row_product(columns, i, carried, j)
+
+
+@summing_subroutine
+def _row_product(a: Array, i: int, b: Array, j: int) -> float:
+    total = 0.0
+    for k in range(a.shape[1]):
+        total += a[i, k] * b[j, k]
+    return total

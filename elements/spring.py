@@ -1,6 +1,7 @@
 """A bed of nonlinear elastic springs on a boundary, lumped at its nodes.
 
-Its strains are the movement away from the bed, which stretches the springs, and the movement along it.
+Its strains are the movement away from the bed, which stretches the springs, and the movement along it. In a slice there
+are two directions along it.
 """
 
 from __future__ import annotations
@@ -8,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 
-from elements.geometry import EdgeGeometry
+from elements.geometry import Patch
 from elements.member import Member
 from elements.part import State
 from elements.unknowns import Unknowns
@@ -17,25 +18,14 @@ NORMAL, ALONG = range(2)
 
 
 class Springs(Member):
-    def __init__(self, nodes: Array, unknowns: Unknowns, table: Array, shear_stiffness: float) -> None:
-        """The ground is left of each edge. `table` has rows of movement and stress, and is level past its ends."""
-        xy, kinematics = unknowns.xy, unknowns.kinematics
-        edges = EdgeGeometry.of(xy[nodes], kinematics)
-        self.positions, self.table, self.slopes = (
-            xy[nodes],
-            table,
-            np.pad(np.diff(table[:, 1]) / np.diff(table[:, 0]), 1),
-        )
-        axes = np.zeros((len(nodes), 2, kinematics.components))
-        axes[:, NORMAL, :2], axes[:, ALONG, :2] = edges.left_normals.mean(axis=1), edges.tangents.mean(axis=1)
-        axes /= np.linalg.norm(axes, axis=-1, keepdims=True)
-        operator = np.einsum("pa,esc->epsac", np.eye(nodes.shape[1]), axes).reshape(*nodes.shape, 2, -1)
-        super().__init__(
-            unknowns.of_elements(nodes),
-            operator,
-            edges.areas @ edges.values,
-            np.diag([self.slopes.max(), shear_stiffness]),
-        )
+    def __init__(self, patch: Patch, unknowns: Unknowns, table: Array, shear_stiffness: float) -> None:
+        """`table` has rows of movement and stress, and is level past its ends."""
+        self.positions, self.table = patch.values @ unknowns.xy[patch.nodes], table
+        self.slopes = np.pad(np.diff(table[:, 1]) / np.diff(table[:, 0]), 1)
+        axes = np.pad(patch.axes, ((0, 0), (0, 0), (0, unknowns.components - patch.axes.shape[2])))
+        operator = np.einsum("pa,esc->epsac", patch.values, axes).reshape(*patch.areas.shape, axes.shape[1], -1)
+        stiffness = np.diag([self.slopes.max(), *[shear_stiffness] * (axes.shape[1] - 1)])
+        super().__init__(unknowns.of_elements(patch.nodes), operator, patch.areas, stiffness)
         self.keep(strain=self.capacity.shape)
 
     @property

@@ -25,9 +25,11 @@ class UnitCell(Member):
         self.positions = host.geometry.positions[cells]
         gradients, components = host.geometry.gradients[cells], host.kinematics.components
         # Strain along the bar = n . grad(n . u), plus the hoop strain's share.
-        along = np.einsum("epai,epi->epa", gradients[..., :2], directions[..., :2])
+        axes = 3 if host.kinematics.sliced else 2
+        along = np.einsum("epai,epi->epa", gradients[..., :axes], directions[..., :axes])
         operator = along[..., None] * directions[:, :, None, :components]
-        operator[..., 0] += gradients[..., 2] * directions[..., 2:] ** 2
+        if host.kinematics.axisymmetric:
+            operator[..., 0] += gradients[..., 2] * directions[..., 2:] ** 2
         operator = operator.reshape(*along.shape[:2], 1, -1)
         weights = host.geometry.volumes[cells] / spacing**2
         super().__init__(host.dofs[cells], operator, weights, np.array([[axial_stiffness]]))

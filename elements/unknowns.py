@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from elements.geometry import Kinematics
 
@@ -41,8 +43,9 @@ class Unknowns:
 
     def tie(self, followers: Array, leaders: Array) -> None:
         """Make some unknowns change as others do."""
-        for follower, leader in zip(followers, leaders, strict=True):
-            self.leader[self.leader == self.leader[follower]] = self.leader[leader]
+        links = np.append(np.arange(self.size), followers), np.append(self.leader, leaders)
+        group = connected_components(coo_array((np.ones(len(links[0])), links), (self.size,) * 2), directed=False)[1]
+        self.leader = np.unique(group, return_index=True)[1][group]
 
     def movement(self, nodes: ArrayLike, axes: ArrayLike | None = None) -> Array:
         """The unknowns (..., axis) of some nodes."""

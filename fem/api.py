@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from fem.errors import AnalysisWarning, InputError
 from fem.model.definition import Definition, check_references
 from fem.model.editing import edited, plain, unknown_step
+from fem.model.extrusion import check_slice, free_ends
 from fem.model.meshing import imported_mesh, mesh_of
 from fem.model.plausibility import odd_units, suspicions, without_effect
 from fem.model.reading import read_file, with_drawings
@@ -71,7 +72,7 @@ class ModelData:
             self.study = self.table.study()
             self.definition = self.study.define(self.table) if self.study else self.table
         check_references(self.definition)
-        phases(self.definition)
+        check_slice(self.definition, phases(self.definition))
 
     def construction(self) -> tuple[Construction, list[str]]:
         """The model with its near misses joined, on its mesh, and the warnings that need no solution."""
@@ -93,7 +94,7 @@ class ModelData:
             except InputError:
                 raise fault from None
             notes.append(NOT_JOINED.format(refusal))
-        doubts = suspicions(self.table, construction.domain.mesh) + without_effect(typed)
+        doubts = suspicions(self.table, construction.domain.mesh) + without_effect(typed) + free_ends(typed)
         return construction, doubts + [str(gap) for gap in gaps] + notes
 
     def _run(self, construction: Construction, notes: list[str], records: list[Record]) -> RunData:
@@ -182,7 +183,7 @@ def _built(model: Definition, imported: Mesh | None) -> tuple[Construction, list
     with blaming(""):
         mesh, notes = mesh_of(model, imported)
         for name, point in model.points.items():
-            require_inside(mesh, f"points.{name}", point)
+            require_inside(mesh, f"points.{name}", point[:2])
         require_under_buildings(model, mesh)
         return Construction(model, mesh), notes
 

@@ -11,16 +11,18 @@ import math
 from numpy import ndarray as Array
 
 from materials.jit import subroutine
-from materials.tensors import CORNERS, MEAN_WIDTH
+from materials.tensors import CORNERS, DEPTH, MEAN_WIDTH
 
 
 @subroutine
 def width_across(site: Array, x: float, y: float, z: float) -> float:
-    """The width of a band whose unit normal is (x, y, z). Along z, where there are no cells, it is the mean width."""
+    """The width of a band whose unit normal is (x, y, z). Along z, a plane model has the mean width."""
     low, high = math.inf, -math.inf
     for corner in range(4):
         reach = site[CORNERS + 2 * corner] * x + site[CORNERS + 2 * corner + 1] * y
         low, high = min(low, reach), max(high, reach)
+    if site[DEPTH]:
+        return high - low + site[DEPTH] * abs(z)
     return math.sqrt((high - low) ** 2 + (site[MEAN_WIDTH] * z) ** 2)
 
 

@@ -15,9 +15,10 @@ from materials.jit import subroutine
 XX, YY, ZZ, XY, YZ, XZ = range(6)
 AS_MATRIX = [[XX, XY, XZ], [XY, YY, YZ], [XZ, YZ, ZZ]]
 BULK, SHEAR = range(2)  # columns of a point's moduli
-# Columns of a point's site: its y; the width of a band through its cell, on average and as it is slipping now; and the
-# x and y of four corners that bound such a band. Only a law that softens is given more than the first.
-ELEVATION, MEAN_WIDTH, SLIP_WIDTH, CORNERS, SITE_SIZE = 0, 1, 2, 3, 11
+# Columns of a point's site: its y; the width of a band through its cell, on average and as it is slipping now; the x
+# and y of four corners that bound such a band; and its depth along z, which is zero outside a slice. Only a law that
+# softens is given more than the first.
+ELEVATION, MEAN_WIDTH, SLIP_WIDTH, CORNERS, DEPTH, SITE_SIZE = 0, 1, 2, 3, 11, 12
 # What an update reports. IN_SHEAR and IN_TENSION are at the strength. HARDENING is any other departure from the
 # point's elastic moduli.
 FAILED, ELASTIC, IN_SHEAR, IN_TENSION, HARDENING = range(-1, 4)

@@ -16,6 +16,7 @@ class Area:
     circle: Circle | None = None
     size: float | None = None
     dug: bool = False  # if so, automatic sizing grades the face that it leaves
+    partial: bool = False  # if so, what it hides shows elsewhere along z, and the mesh follows that too
 
 
 @dataclass(frozen=True, eq=False)

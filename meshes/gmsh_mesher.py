@@ -59,13 +59,14 @@ def generate(
     from meshes.sizing import Request, choose_sizes
 
     frame, outlines = outline_areas(areas)
+    veiled = _veiled(areas, outlines)
     exact = draw_plan(
         outlines,
-        [frame.inward(as_points(line, "", 2)) for line in (*lines, *guides)],
+        [*(outlines[index] for index in veiled), *(frame.inward(as_points(line, "", 2)) for line in (*lines, *guides))],
         frame.inward(np.array([as_points(spot.point, "", 1)[0] for spot in points]).reshape(-1, 2)),
     )
     plan = exact.rounded()
-    _check_plan(plan, areas, frame)
+    _check_plan(plan, areas, frame, veiled)
     round_circle = 64 if element == "q4" else 32
     request = Request(
         size=frame.size(size, "mesh.size"),
@@ -91,7 +92,9 @@ def generate(
         for extra in (1, 1.25, 1.5):  # now and then a cell is too thin to take the curve of a circle: try finer
             if extra > 1:
                 field = choose_sizes(plan, request := replace(request, round_circle=int(extra * round_circle)))
-            coarse, excess = _unstructured(exact, field, request, names, len(lines), quads=element != "t6")
+            coarse, excess = _unstructured(
+                exact, field, request, names, len(veiled) + len(lines), quads=element != "t6"
+            )
             coarse = Mesh(frame.outward(coarse.nodes), coarse.blocks, names)
             if _is_round(coarse, circles):
                 break
@@ -106,12 +109,24 @@ def generate(
     return mesh if element == "q4" else to_quadratic(mesh, circles)
 
 
-def _check_plan(plan: "Plan", areas: Sequence[Area], frame: "Frame") -> None:
+def _veiled(areas: Sequence[Area], outlines: Sequence[np.ndarray]) -> list[int]:
+    """The areas that lie under a later one which is only partial."""
+    from meshes.outlines import shape_of
+
+    partial = [(index, shape_of(outlines[index])) for index, area in enumerate(areas) if area.partial]
+    return [
+        index
+        for index, outline in enumerate(outlines)
+        if any(later > index and shape.intersection(shape_of(outline)).area > 1e-9 for later, shape in partial)
+    ]
+
+
+def _check_plan(plan: "Plan", areas: Sequence[Area], frame: "Frame", veiled: Sequence[int]) -> None:
     from meshes.frame import key_of
     from meshes.sizing import gap_beside
 
-    for area, shown in zip(areas, plan.areas, strict=True):
-        if shown < 1e-13:
+    for index, (area, shown) in enumerate(zip(areas, plan.areas, strict=True)):
+        if shown < 1e-13 and index not in veiled:
             remedy = "where regions overlap the later one wins, so list this one later, or remove it"
             raise MeshError(key_of(area), "the region is wholly hidden by later ones", remedy)
     curves, middle = np.arange(len(plan.ends)), np.full(len(plan.ends), 0.5)
@@ -238,5 +253,5 @@ def _check_filled(mesh: Mesh, plan: "Plan", frame: "Frame") -> None:
     meshed = np.bincount(mesh.cell_region, mesh.areas, len(mesh.regions)) / frame.extent**2
     slack = 1e-6 + 0.02 * plan.arcs[:, 2] ** 2 @ plan.sweeps
     for name, found, wanted in zip(mesh.regions, meshed, plan.areas, strict=True):
-        if not found or abs(found - wanted) > slack:
+        if (not found and wanted > 1e-13) or abs(found - wanted) > slack:
             raise MeshError(f"regions.{name}", "gmsh did not fill the region", "look for slivers, or try another size")

@@ -5,12 +5,14 @@ from __future__ import annotations
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 from fem.api import Model, data_of
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.validation import quantities
-from fem.studies.soil_mix.assessment import APPROXIMATE, ONE_SECTION, wall_depth
+from fem.studies.soil_mix.assessment import APPROXIMATE, COARSE, ONE_SECTION, wall_depth
+from fem.studies.soil_mix.corner import WHOLE
 from materials.units import SYSTEMS, Dimension
 
 
@@ -40,28 +42,39 @@ def stirrup_guidelines(
         [study.bar_diameter * value for value in quantities(key, values, Dimension(), model.units)]
         for key, values in (("radii", radii), ("spacings", spacings))
     )
-    # The plan does not depend on the spacing, nor the elevation on the radius.
-    sections = [("AA", "radius", value) for value in bends] + [("BB", "spacing", value) for value in pitches]
-    models = [model.replace({"soil_mix.section": name, f"soil_mix.{key}": value}) for name, key, value in sections]
-    failure_loads, notes = {}, [APPROXIMATE]
-    for (name, key, value), each in zip(sections, models, strict=True):
+    whole, length = study.section == WHOLE, SYSTEMS[model.units].length
+    usual = [COARSE] if whole else [APPROXIMATE, *map(ONE_SECTION.format, ("AA", "BB"))]
+    notes = usual[:1]
+
+    @cache
+    def failure_load(name: str, **keys: float) -> float:
+        changes = {f"soil_mix.{key}": value for key, value in (keys | {"section": name}).items()}
+        changes |= {"soil_mix.spring_faces": None} if name == "BB" else {}
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
-            results = each.solve()
-        case = f"With {key} = {value:g} {SYSTEMS[model.units].length}"
-        doubts = [note for note in results.warnings if note not in (APPROXIMATE, ONE_SECTION.format(name))]
+            results = model.replace(changes).solve()
+        case = "With " + " and ".join(f"{key} = {value:g} {length}" for key, value in keys.items())
+        doubts = [note for note in results.warnings if note not in usual]
         if name not in (found := results.summary()["soil_mix"]):
             raise NoResultError(f"{case}, section {name} has no failure load. {' '.join(doubts)}")
-        failure_loads[name, value] = found[name]["failure_load"]
-        notes += [f"{case}: {doubt}" for doubt in doubts]
-    for note in notes:
-        warnings.warn(note, AnalysisWarning, stacklevel=2)
+        notes.extend(f"{case}: {doubt}" for doubt in doubts)
+        return float(found[name]["failure_load"])
 
+    stirrups = list(product(sorted(pitches, reverse=True), sorted(bends)))
+    for spacing, radius in stirrups:  # refuse a bad one before any is solved
+        model.replace({"soil_mix.radius": radius, "soil_mix.spacing": spacing})
     options = []
-    for spacing, radius in product(sorted(pitches, reverse=True), sorted(bends)):
+    for spacing, radius in stirrups:
+        # The plan does not depend on the spacing, nor the elevation on the radius.
+        loads = (
+            {WHOLE: failure_load(WHOLE, radius=radius, spacing=spacing)}
+            if whole
+            else {"AA": failure_load("AA", radius=radius), "BB": failure_load("BB", spacing=spacing)}
+        )
         stirrup = study.model_copy(update={"radius": radius, "spacing": spacing})
-        loads = {"AA": failure_loads["AA", radius], "BB": failure_loads["BB", spacing]}
         reach, section = min((wall_depth(stirrup, name, load) / study.factor, name) for name, load in loads.items())
         options.append((radius, spacing, reach, section))
+    for note in notes:
+        warnings.warn(note, AnalysisWarning, stacklevel=2)
     best = max(options, key=lambda option: option[2])
     return [
         Guideline(depth, *next((option for option in options if option[2] >= depth), (None, None, *best[2:])))

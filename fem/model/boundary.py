@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from fem.model.compaction import Compaction
 from fem.model.ground import Names, Point, listed
+from fem.model.slice import Partial
 from materials.parameters import Table
 from materials.units import Dimension, Invalid, Length, LineForce, Stress
 
@@ -18,13 +19,13 @@ AXES = ("x", "y", "z")
 Value = TypeVar("Value")
 
 
-def _has_length(line: tuple[Point, ...]) -> tuple[Point, ...]:
+def has_length(line: tuple[Value, ...]) -> tuple[Value, ...]:
     if all(start == end for start, end in pairwise(line)):
         raise Invalid("", "the line has no length", "give at least two different points")
     return line
 
 
-Polyline = Annotated[tuple[Point, ...], Field(min_length=2), AfterValidator(_has_length)]
+Polyline = Annotated[tuple[Point, ...], Field(min_length=2), AfterValidator(has_length)]
 
 
 class Components(Table, Generic[Value]):
@@ -54,13 +55,26 @@ class OnEdges(Table):
     around: Names | None = None  # where these regions meet the others
 
 
-class Support(OnEdges):
+class OnBoundary(OnEdges, Partial):
+    """In a slice, one z with no other place stands for the whole plane there."""
+
+    @property
+    def covers_plane(self) -> bool:
+        places = ("line", "group", "around", "point", "beam", "cable")
+        return self.plane is not None and all(getattr(self, key, None) is None for key in places)
+
+    def require_place(self, *keys: str) -> None:
+        if not self.covers_plane:
+            self.require_one("line", "group", "around", *keys)
+
+
+class Support(OnBoundary):
     point: Point | None = None
     fix: Annotated[tuple[Literal["x", "y", "z", "rotation"], ...], BeforeValidator(listed), Field(min_length=1)]
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.require_one("line", "group", "around", "point")
+        self.require_place("point")
         return self
 
 
@@ -73,7 +87,7 @@ def _pressures(value: Any) -> float | tuple[float, ...]:
 Pressures = Annotated[float | tuple[float, ...], BeforeValidator(_pressures), Dimension(force=1, length=-2)]
 
 
-class Load(OnEdges):
+class Load(OnBoundary):
     point: Point | None = None
     beam: str | None = None  # along all of it; a pressure pushes towards its right
     cable: str | None = None  # on its first point, along it
@@ -85,15 +99,13 @@ class Load(OnEdges):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.require_one("line", "group", "around", "point", "beam", "cable")
+        self.require_place("point", "beam", "cable")
         self.require_one("pressure", "traction", "force", "compaction", "move")
         if (self.point is not None or self.cable is not None) != (self.force is not None) and self.move is None:
             cause = "a force acts on a point or a cable, and a stress along a line or a beam"
             raise Invalid("", cause, "give `force` with a point, or `pressure` or `traction` with a line")
         if self.compaction and not self.beam:
             raise Invalid("compaction", "it acts on a wall", "give the wall as `beam`")
-        if self.cable is not None and self.acts_along_z:
-            raise Invalid("cable", "a cable lies in the plane, and takes nothing along z", "leave z out")
         if self.pressure == ():
             raise Invalid("pressure", "the list is empty", "give one pressure, or one for each point of the line")
         if isinstance(self.pressure, tuple) and not self.beam and len(self.pressure) != len(self.line or ()):

@@ -8,11 +8,12 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from numpy import ndarray as Array
-from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
-from fem.model.boundary import Polyline
+from fem.model.boundary import has_length
 from fem.model.ground import Size
 from fem.model.rounding import length_error
+from fem.model.slice import Partial, Place
 from fem.model.structures import Capacity, Modulus
 from materials.parameters import Table
 from materials.units import Angle, Area, Dimension, Force, Invalid, Length, LineForce, Number, reading_in
@@ -38,10 +39,10 @@ class Bond(Table):
         return self
 
 
-class Cable(Table):
+class Cable(Partial):
     """Properties are those of one bar."""
 
-    line: Polyline
+    line: Annotated[tuple[Place, ...], Field(min_length=2), AfterValidator(has_length)]
     bend_radius: Size | None = None  # rounds the line's corners
     bearing_width: Size | None = None  # spreads its force over a strip, so that crushing does not depend on the mesh
     young: Modulus
@@ -69,6 +70,10 @@ class Cable(Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if len({len(point) for point in self.line}) > 1:
+            raise Invalid("line", "only some of its points have a z", "give all of them x, y and z, or only x and y")
+        if len(self.line[0]) == 3 and self.z is not None:
+            raise Invalid("z", "the line has a z of its own", "leave this one out")
         for corner in self._rounded()[1]:
             raise Invalid("bend_radius", f"the bend at {corner} does not fit", "use a smaller radius")
         length = self.length
@@ -86,6 +91,11 @@ class Cable(Table):
         if abs(self.jacking_force) > (self.capacity or math.inf):
             raise Invalid(key, "it is above the capacity", "lower it")
         return self
+
+    @property
+    def is_single(self) -> bool:
+        """Whether it is one bar at its own place in a slice, and not a row of them."""
+        return len(self.line[0]) == 3 or self.plane is not None
 
     @property
     def jacking_force(self) -> float:
@@ -108,20 +118,21 @@ class Cable(Table):
             return points, []
         path, tight = [points[0]], []
         for corner, end in pairwise(points[1:]):
-            before, after = (complex(*vector) for vector in (corner - path[-1], end - corner))
-            if not before:  # the last bend took the whole of this leg
+            lengths = np.linalg.norm([corner - path[-1], end - corner], axis=1)
+            if not lengths[0]:  # the last bend took the whole of this leg
                 tight.append(corner.tolist())
                 continue
-            turn = float(np.angle(after / before))
-            radius, room = self.bend_radius, min(abs(before), abs(after))
-            setback = radius * math.tan(abs(turn) / 2)
+            before, after = np.array([corner - path[-1], end - corner]) / lengths[:, None]
+            inward = after - (after @ before) * before
+            turn = math.atan2(sine := float(np.linalg.norm(inward)), after @ before)
+            radius, room = self.bend_radius, float(lengths.min())
+            setback = radius * math.tan(turn / 2)
             if setback > room * (1 + 1e-9):
                 radius, setback = radius * room / setback, room
                 tight.append(corner.tolist())
-            inward = math.copysign(radius, turn) * 1j * before / abs(before)
-            sweep = np.linspace(0, turn, 1 + math.ceil(abs(turn) / math.radians(6)))
-            arc = complex(*corner) - setback * before / abs(before) + inward * (1 - np.exp(1j * sweep))
-            path += list(np.column_stack([arc.real, arc.imag]))
+            sweep = np.linspace(0, turn, 1 + math.ceil(turn / math.radians(6) - 1e-9))[:, None]
+            arc = np.sin(sweep) * before + (1 - np.cos(sweep)) * inward / (sine or 1)
+            path += list(corner - setback * before + radius * arc)
         points = np.array([*path, points[-1]])
         apart = np.linalg.norm(np.diff(points, axis=0), axis=1) > 1e-8 * self.bend_radius
         return points[np.append(True, apart)], tight

@@ -11,7 +11,8 @@ from fem.errors import InputError
 from fem.model.boundary import Load, OnEdges, Support
 from fem.model.buildings import Building
 from fem.model.cables import FIXED, GROUND, Cable
-from fem.model.ground import Meshing, Point, Region
+from fem.model.ground import Meshing, Region
+from fem.model.slice import Place, Slice
 from fem.model.stages import SafetySwitch, Solver, Stage
 from fem.model.structures import Beam, Interface, Lining, Reinforcement, Springs
 from fem.model.water import Water, WaterBoundary
@@ -33,6 +34,7 @@ class Definition(Table):
     materials: dict[str, AnyMaterial] = Field(min_length=1)
     regions: dict[str, Region] = Field(default_factory=dict)
     mesh: Meshing = Field(default_factory=Meshing)
+    slice: Slice | None = None
     water: Water | None = None
     water_boundaries: dict[str, WaterBoundary] = Field(default_factory=dict)
     supports: dict[str, Support] = Field(default_factory=dict)
@@ -44,7 +46,7 @@ class Definition(Table):
     interfaces: dict[str, Interface] = Field(default_factory=dict)
     springs: dict[str, Springs] = Field(default_factory=dict)
     buildings: dict[str, Building] = Field(default_factory=dict)
-    points: dict[str, Point] = Field(default_factory=dict)
+    points: dict[str, Place] = Field(default_factory=dict)
     stages: tuple[Stage, ...] = ()
     safety: SafetySwitch = None  # a safety stage after the last
     solver: Solver = Field(default_factory=Solver)
@@ -65,6 +67,8 @@ def z_couplings(model: Definition) -> list[str]:
 
 
 def analysis_of(model: Definition) -> str:
+    if model.slice:
+        return "slice"
     return model.analysis or ("generalized_plane_strain" if z_couplings(model) else "plane_strain")
 
 
@@ -96,6 +100,10 @@ def check_references(model: Definition) -> None:
     for name, load in model.loads.items():
         if load.cable is not None:
             require_known(f"loads.{name}.cable", load.cable, model.cables, "cable")
+            if load.acts_along_z and len(model.cables[load.cable].line[0]) == 2:
+                raise InputError(
+                    f"loads.{name}.cable", "a cable lies in the plane, and takes nothing along z", "leave z out"
+                )
         if load.beam is not None:
             require_known(f"loads.{name}.beam", load.beam, model.beams, "beam")
             if isinstance(load.pressure, tuple) and len(load.pressure) != len(model.beams[load.beam].line or ()):
@@ -107,7 +115,7 @@ def check_references(model: Definition) -> None:
     for name in model.springs.keys() & {*model.supports, *model.loads}:
         raise InputError(f"springs.{name}", "a support or a load has the same name", "rename one")
     analysis = analysis_of(model)
-    for key in z_couplings(model):
+    for key in () if model.slice else z_couplings(model):
         if analysis != "generalized_plane_strain" and not (analysis == "plane_strain" and "reinforcements." in key):
             raise InputError(key, f"it acts along z, which {analysis} does not model", "leave `analysis` out")
 

@@ -5,8 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
+from numpy import ndarray as Array
 from pydantic import BeforeValidator, Field, InstanceOf, model_validator
 
+from fem.model.slice import Partial
 from materials.parameters import Table
 from materials.units import Invalid, Length
 from meshes.mesh import Mesh
@@ -51,12 +54,19 @@ class Drawing(Table):
         return self._z_range
 
 
-class Region(Table):
+class Region(Partial):
     material: str
     polygon: Annotated[tuple[Point, ...], Field(min_length=3)] | None = None
     circle: Circle | None = None
     dxf: Drawing | None = None  # read into `polygon` or `circle` before the model is made
     size: Size | None = None
+
+    def covers(self, points: Array) -> Array:
+        import shapely
+
+        if self.circle is not None:
+            return np.hypot(*(points - self.circle.centre).T) < self.circle.radius
+        return shapely.contains_xy(shapely.make_valid(shapely.Polygon(self.polygon)), *points.T)
 
 
 class Meshing(Table):

@@ -161,6 +161,8 @@ class _Joiner:
 
     def cables(self) -> None:
         for _, name, cable in self._items("cables"):
+            if len(cable.line[0]) == 3:
+                continue
             typed, length = without_repeats(np.array(cable.line)), cable.length
             line = typed.copy()
             for end, tie in ((0, cable.head), (-1, cable.tail)):
@@ -201,9 +203,9 @@ class _Joiner:
             outlines = [outline_of(region) for region in self.model.regions.values()]
             sketch, staying = sketch_of(outlines, self.tolerance, self.round_off), lasting_ground(self.model)
         for name, typed in self.given.points.items():
-            point = sketch.onto_curve(np.array(typed))
-            if not shapely.contains_xy(staying, *typed) and self._moved(typed, point):
-                self._set(points=self.model.points | {name: _point(point)})
+            point = sketch.onto_curve(np.array(typed[:2]))
+            if not shapely.contains_xy(staying, *typed[:2]) and self._moved(typed[:2], point):
+                self._set(points=self.model.points | {name: _point(point) + typed[2:]})
 
     def water(self) -> None:
         stages = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fem.errors import InputError
 
 MAX_UNKNOWNS, MAX_STAGES, MAX_MESH_BYTES = 4_000_000, 1000, 1_000_000_000
+MAX_IN_SLICE = 150_000  # unknowns, whose factor takes about 4 GB
 UNKNOWNS_PER_SQUARE = {"q4": 2, "q8": 6, "t6": 8}
 
 
@@ -12,6 +13,12 @@ def require_unknowns(count: float, key: str) -> None:
     if count > MAX_UNKNOWNS:
         cause = f"the mesh would have about {count:.2g} unknowns, and the limit is {MAX_UNKNOWNS:,}"
         raise InputError(key, cause, "use larger cells, and check the units of the size and the geometry")
+
+
+def require_slice_unknowns(count: float, key: str) -> None:
+    if count > MAX_IN_SLICE:
+        cause = f"the slice would have about {count:,.0f} unknowns, and the limit is {MAX_IN_SLICE:,}"
+        raise InputError(key, cause, "use larger cells or fewer layers, and symmetry to halve the thickness")
 
 
 def require_squares(count: float, key: str, element: str) -> None:

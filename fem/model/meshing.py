@@ -41,6 +41,7 @@ def _generated(model: Definition, warn: Callable[[str], None]) -> Mesh:
             None if region.circle is None else (region.circle.centre, region.circle.radius),
             region.size,
             dug=any(name in stage.remove for stage in model.stages),
+            partial=region.z is not None,
         )
         for name, region in model.regions.items()
     ]
@@ -50,7 +51,7 @@ def _generated(model: Definition, warn: Callable[[str], None]) -> Mesh:
     spots += [Spot(boundary.point) for boundary in model.water_boundaries.values() if boundary.point]
     spots += [Spot(load.line[end], singular=True) for load in model.loads.values() if load.line for end in (0, -1)]
     spots += [
-        Spot(cable.line[end])
+        Spot(cable.line[end][:2])
         for cable in model.cables.values()
         for end, tie in ((0, cable.head), (-1, cable.tail))
         if tie in model.beams

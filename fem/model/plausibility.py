@@ -121,8 +121,7 @@ def without_effect(model: Definition) -> list[str]:
     for name, load in model.loads.items():
         if load.cable is not None and (given := load.force or load.move):
             head, onward = model.cables[load.cable].path()[:2]
-            (x, y), vector = (onward - head) / np.linalg.norm(onward - head), given.vector()
-            if abs(x * vector[1] - y * vector[0]) > ACROSS * np.linalg.norm(vector):
-                share = abs(x * vector[0] + y * vector[1]) / np.linalg.norm(vector)
+            along, vector = (onward - head) / np.linalg.norm(onward - head), given.vector()[: len(head)]
+            if vector.any() and 1 - (share := abs(along @ vector) / np.linalg.norm(vector)) ** 2 > ACROSS**2:
                 found.append(f"loads.{name} points across its cable. Only the {share:.0%} that lies along it acts.")
     return found

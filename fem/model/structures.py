@@ -9,8 +9,9 @@ import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field, StrictBool, model_validator
 
-from fem.model.boundary import OnEdges
+from fem.model.boundary import OnBoundary, OnEdges
 from fem.model.ground import Names, Point, Size
+from fem.model.slice import Partial
 from materials.parameters import Poisson, Table
 from materials.units import Angle, Area, Force, Invalid, Length, LineForce, Moment, Number, Stress, UnitWeight
 
@@ -34,7 +35,7 @@ class AlongEdges(OnEdges):
         return self
 
 
-class Lining(AlongEdges, Shotcrete):
+class Lining(AlongEdges, Partial, Shotcrete):
     """A membrane."""
 
 
@@ -57,12 +58,13 @@ class Interface(AlongEdges):
     shear_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None
 
 
-class Springs(AlongEdges):
+class Springs(OnBoundary):
     table: tuple[tuple[Length, Stress], ...] = ()  # movement away from the springs, and their tension
     shear_stiffness: Annotated[UnitWeight, Field(ge=0)] = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self.require_place()
         if not (self.table or self.shear_stiffness):
             raise Invalid("table", "the springs have no stiffness", "give a table, or a shear_stiffness")
         movement, stress = self.curve.T
@@ -117,7 +119,7 @@ class Reinforcement(Table):
         if self.radial is None:
             vector = np.array(self.direction)
             return np.broadcast_to(vector / np.linalg.norm(vector), (*positions.shape[:-1], 3))
-        x, y = np.moveaxis(positions - self.radial.centre, -1, 0)
+        x, y = np.moveaxis(positions[..., :2] - self.radial.centre, -1, 0)
         bearing, tilt = np.arctan2(y, x), math.radians(self.radial.inclination)
         across = math.sin(tilt)
         return np.stack([across * np.cos(bearing), across * np.sin(bearing), np.full(x.shape, math.cos(tilt))], axis=-1)

@@ -15,10 +15,11 @@ from fem.errors import InputError
 from fem.results.folder import whole
 from fem.solvers.record import Fields, FlowNet, Mechanism, Record
 from meshes.mesh import Cells, Mesh
+from meshes.prisms import Prisms
 
 FORMAT = 1
 HEADER = "terrafem_results"
-CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, Mesh, Cells)}
+CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, Mesh, Prisms, Cells)}
 
 
 def save(path: Path, content: dict[str, Any]) -> None:

@@ -62,6 +62,10 @@ def run_plots(run: RunData) -> dict[str, Plot]:
         for kind in ("mechanism", "curve"):
             if getattr(stage.record, kind) is not None:
                 found[f"{index:02d}-{kind}"] = partial(plot_stage, stage, kind)
+        if run.model.slice and stage.record.mechanism is not None:
+            found[f"{index:02d}-back_mechanism"] = partial(
+                plot_stage, stage.section(run.model.slice.thickness), "mechanism"
+            )
         if stage.record.deeper is not None:
             found[f"{index:02d}-deeper_mechanism"] = partial(plot_stage, stage, "deeper_mechanism")
         if stage.record.fields is not None and any(block.any() for block in stage.record.fields.cracks):

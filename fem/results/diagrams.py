@@ -39,7 +39,7 @@ def diagram(stage: StageData, table: str, quantity: str, ax: Axes) -> None:
     for values in group.values():
         points = np.column_stack([values["x"], values["y"]]).reshape(-1, 2, 2)
         chords = points[:, 1] - points[:, 0]
-        right = chords[:, ::-1] * [1, -1] / np.linalg.norm(chords, axis=1, keepdims=True)
+        right = chords[:, ::-1] * [1, -1] / (np.linalg.norm(chords, axis=1, keepdims=True) + 1e-300)
         forces = values[quantity].reshape(-1, 2)
         tips = points + (forces * reach / (largest or 1))[..., None] * right[:, None]
         colours = np.where(forces.mean(axis=1) >= 0, "tab:red", "tab:blue").tolist()

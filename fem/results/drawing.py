@@ -56,8 +56,8 @@ def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
             if item.point:
                 ax.plot(*item.point, marker, color=STYLES[kind]["color"])
     for name, point in model.points.items():
-        ax.plot(*point, "k.")
-        ax.annotate(name, point, (4, 4), textcoords="offset points", fontsize="small", parse_math=False)
+        ax.plot(*point[:2], "k.")
+        ax.annotate(name, (point[0], point[1]), (4, 4), textcoords="offset points", fontsize="small", parse_math=False)
     handles = [Patch(color=colour) for colour in colours] + [Line2D([], [], **STYLES[kind]) for kind in lines]
     for text in ax.legend(
         handles, [*names, *lines], loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small"
@@ -89,7 +89,7 @@ def _lines(model: Definition, mesh: Mesh) -> dict[str, list[np.ndarray]]:
                 [np.array(item.line)] if item.line else ends[edges_of(mesh, key, item)]
             )
     if model.cables:
-        lines["cables"] = [cable.path() for cable in model.cables.values()]
+        lines["cables"] = [cable.path()[:, :2] for cable in model.cables.values()]
     if model.water and model.water.table:
         x = np.unique(np.clip([*model.water.points[:, 0], -np.inf, np.inf], ends[..., 0].min(), ends[..., 0].max()))
         lines["water table"] = [np.column_stack([x, model.water.level(x)])]

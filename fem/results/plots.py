@@ -92,7 +92,7 @@ def mechanism(stage: StageData, ax: Axes, kind: str = "mechanism") -> None:
         shown = moving[np.unique(np.column_stack([x, y])[moving] // pitch, axis=0, return_index=True)[1]]
         arrows = pitch * movement[shown] / np.linalg.norm(movement[shown], axis=1).max()
         ax.quiver(x[shown], y[shown], *arrows.T, angles="xy", scale_units="xy", scale=1, width=0.002)
-    frame(stage, ax, f"{stage.name}: {kind}, {_verdict(stage)}")
+    frame(stage, ax, f"{stage.name}{stage.where}: {kind}, {_verdict(stage)}")
     size = max(np.ptp(x[moving]), np.ptp(y[moving])) if len(moving) else 0
     if 0 < size < SMALL_MECHANISM * mesh.extent:
         middle = x[moving].mean(), y[moving].mean()

@@ -42,8 +42,15 @@ class StageResult:
             raise NoResultError(" ".join([f"Stage {self.name!r} has no factor of safety.", *self._record.warnings]))
         return float(self._record.figures["factor_of_safety"])
 
+    def section(self, z: float) -> StageResult:
+        """The results of a slice at one z. Without this, they are those at z = 0."""
+        return StageResult(self._data.section(z))
+
     def at(self, field: str, points: ArrayLike) -> Array:
-        """A field at one point (x, y), or at an array of them. NaN where this stage has no ground."""
+        """A field at one point (x, y), or at an array of them. NaN where this stage has no ground.
+
+        In a slice, points may have a z.
+        """
         return self._data.at(field, points)
 
     def along(self, field: str, line: ArrayLike, *, count: int = 101) -> tuple[Array, Array]:

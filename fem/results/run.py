@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from elements.geometry import Kinematics
 from fem.model.definition import Definition, analysis_of
+from fem.model.extrusion import prisms_of
 from fem.model.restoring import as_saved
 from fem.results import archive
 from fem.results.repeats import once_each
@@ -17,6 +18,7 @@ from fem.results.troughs import damage_on
 from fem.solvers.record import CONVERGED, Record
 from fem.version import VERSION
 from meshes.mesh import Mesh
+from meshes.prisms import Prisms
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,7 +94,7 @@ class RunData:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        mesh, analysis = self.mesh, analysis_of(self.model)
+        mesh, analysis = prisms_of(self.model, self.mesh) if self.model.slice else self.mesh, analysis_of(self.model)
         summary = {
             "format": SUMMARY_FORMAT,
             "version": VERSION,
@@ -104,13 +106,14 @@ class RunData:
                 "nodes": len(mesh.nodes),
                 "elements": {block.shape: len(block.nodes) for block in mesh.blocks},
                 "dofs": len(mesh.nodes) * Kinematics(analysis).components,
+                **({"layers": mesh.layers} if isinstance(mesh, Prisms) else {}),
             },
             "stages": [stage.summary() for stage in self.stages],
         }
         return summary | ({self.assessment.key: self.assessment.summary()} if self.assessment else {})
 
     def save(self, path: Path) -> None:
-        records = [stage.record for stage in self.stages]
+        records = [stage.whole for stage in self.stages]
         content = {"model": as_saved(self.given), "mesh": self.mesh, "records": records, "summary": self.summary}
         if self.model is not self.given:  # so that opening needs neither the study nor the joining of near misses
             content["solved_model"] = as_saved(self.model) | {"mesh": {"data": self.mesh}}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray as Array
 
-from elements.shapes import SOLIDS
+from elements.shapes import PRISMS, SOLIDS
 from fem.errors import InputError
 from fem.model.definition import Definition
 from fem.solvers.discretisation.probes import Probes
@@ -39,7 +39,7 @@ class Sheet:
         """Extrapolate (cell, point, component) values to the nodes, and average them there."""
         total, count = np.zeros((len(self.nodes), values[0].shape[-1])), np.zeros(len(self.nodes))
         for block, cells, nodes, field in zip(self.mesh.blocks, self.cells, self.connectivity, values, strict=True):
-            nodal = SOLIDS[block.shape].extrapolation @ field[cells]
+            nodal = (PRISMS if self.mesh.nodes.shape[1] == 3 else SOLIDS)[block.shape].extrapolation @ field[cells]
             count += np.bincount(nodes.ravel(), minlength=len(count))
             for component in range(total.shape[1]):
                 total[:, component] += np.bincount(nodes.ravel(), nodal[..., component].ravel(), len(count))
@@ -75,7 +75,7 @@ class Sheet:
         return np.concatenate([nodes[:, cuts[block.shape]].reshape(-1, 3) for block, nodes in pairs])
 
 
-def require_inside(mesh: Mesh, key: str, point: tuple[float, float]) -> None:
+def require_inside(mesh: Mesh, key: str, point: tuple[float, ...]) -> None:
     if mesh.node_at(np.array(point)) is not None:
         return
     if Probes.at(mesh, np.array([point])).cells[0] < 0:

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from copy import deepcopy
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,11 @@ from numpy.typing import ArrayLike
 
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
+from fem.model.extrusion import SAME
 from fem.model.water import DRY
 from fem.results.admissible import admissible
 from fem.results.sampling import Sheet
+from fem.results.sections import section_of
 from fem.results.surface import Surface
 from fem.results.troughs import Settlement
 from fem.solvers.discretisation.surface import surface_nodes
@@ -45,9 +47,31 @@ FIELDS = (
 class StageData:
     """Plots, reports and studies are given this. Scripts see it only through a `StageResult`."""
 
-    def __init__(self, model: Definition, record: Record, earlier: Sequence[Record] = ()) -> None:
-        self.model, self.mesh, self.record, self.earlier = model, record.mesh, record, earlier
-        self.units = SYSTEMS[model.units]
+    def __init__(
+        self, model: Definition, whole: Record, earlier: Sequence[Record] = (), z: float | None = None
+    ) -> None:
+        """In a slice, `record` and `mesh` are those of the section at z, or at the front if none is chosen."""
+        self.model, self.whole, self.earlier, self.z = model, whole, earlier, z
+        self.record = section_of(whole, z or 0.0)
+        self.mesh, self.units = self.record.mesh, SYSTEMS[model.units]
+
+    def uncut(self) -> StageData:
+        """With the whole of a slice for its mesh. Only its nodal fields can be read."""
+        if self.record is self.whole:
+            return self
+        uncut = StageData(self.model, self.whole, self.earlier)
+        uncut.record, uncut.mesh = self.whole, self.whole.mesh
+        return uncut
+
+    def section(self, z: float) -> StageData:
+        if self.model.slice is None:
+            raise InputError("z", "only a slice has sections", "add a [slice] table, or give only x and y")
+        thickness = self.model.slice.thickness
+        if self.model.slice.ends == "periodic" and isinstance(z, Real) and not 0 <= z <= thickness:
+            z %= thickness
+        if not isinstance(z, Real) or not abs(z - thickness / 2) <= (0.5 + SAME) * thickness:
+            raise InputError("z", f"{z!r} is not in the slice", f"give a number from 0 to {thickness:g}")
+        return StageData(self.model, self.whole, self.earlier, min(max(z, 0.0), thickness))
 
     @property
     def name(self) -> str:
@@ -59,7 +83,11 @@ class StageData:
 
     @property
     def title(self) -> str:
-        return f"{self.name}, at the limit" if self.is_safety else self.name
+        return self.name + self.where + ", at the limit" * self.is_safety
+
+    @property
+    def where(self) -> str:
+        return f", z = {self.z or 0:.4g} {self.units.length}" * bool(self.model.slice)
 
     @property
     def fields(self) -> Fields:
@@ -146,6 +174,14 @@ class StageData:
     def _sample(self, field: str, places: Array) -> Array:
         if field in (*MOVEMENTS, "movement", "max_shear_strain"):
             self._warn_at_limit(stacklevel=5)
+        if places.shape[-1] == 2:
+            return self._in_plane(field, places)
+        values = np.empty(places.shape[:-1])
+        for z in np.unique(places[..., 2]).tolist():
+            values[places[..., 2] == z] = self.section(z)._in_plane(field, places[places[..., 2] == z][:, :2])
+        return values[()]
+
+    def _in_plane(self, field: str, places: Array) -> Array:
         nodes, weights = self.sheet.weights(places.reshape(-1, 2))
         if field in STRESS_FIELDS:
             values = _of_stress(field, self._stress_at(places.reshape(-1, 2), nodes, weights))
@@ -174,10 +210,13 @@ class StageData:
             message = f"Stage {self.name!r} is a safety stage, so the size of its movements means nothing."
             warnings.warn(f"{message} Ask for the stage before it.", AnalysisWarning, stacklevel=stacklevel)
 
+    @property
+    def structures(self) -> dict[str, dict[str, dict[str, Array]]]:
+        """Those of the whole of a slice, unless a section was chosen."""
+        return (self.whole.fields if self.whole.fields and self.z is None else self.fields).structures
+
     def structure(self, name: str) -> dict[str, Array]:
-        known = {
-            f"{table}.{key}": record for table, group in self.fields.structures.items() for key, record in group.items()
-        }
+        known = {f"{table}.{key}": record for table, group in self.structures.items() for key, record in group.items()}
         matches = [key for key in known if name in (key, key.split(".", 1)[1])]
         require_known(
             "structure", matches[0] if len(matches) == 1 else name, known, f"single structure in {self.name!r}"
@@ -193,7 +232,7 @@ class StageData:
     @cached_property
     def settlement(self) -> Settlement:
         """Not for a safety stage."""
-        built = [record.active for record in self.earlier if not is_safety(record)]
+        built = [section_of(record, self.z or 0.0).active for record in self.earlier if not is_safety(record)]
         factors = [stage.trough_factor for stage in self.model.stages if stage.trough_factor]
         return Settlement(
             self.model, self.record, np.any([self.record.active, *built], axis=0) & ~self.record.active, *factors[-1:]
@@ -222,16 +261,23 @@ class StageData:
             return summary
         summary |= {"residual": record.residual, "points": self._points()}
         if not self.is_safety:  # at a limit, the size of the movement is arbitrary
-            summary["max_movement"] = float(self.nodal("movement").max())
+            summary["max_movement"] = self._max_movement()
         for name, force in record.fields.reactions.items():
             summary["reactions"][name] = dict(zip("xyz", force.tolist(), strict=True))
-        for table, group in record.fields.structures.items():
+        for table, group in self.structures.items():
             summary[table] = {name: _extremes(values) for name, values in group.items()}
         if self.asks_for_settlement:
             summary |= self.settlement.summary()
         if self.is_safety:
             self._drop_impossible_movements(summary)
         return summary
+
+    def _max_movement(self) -> float:
+        whole = self.whole if self.z is None else self.record
+        assert whole.fields is not None
+        blocks = zip(whole.mesh.blocks, whole.mesh.spans, strict=True)
+        nodes = np.concatenate([block.nodes[whole.active[span]].ravel() for block, span in blocks])
+        return float(np.linalg.norm(whole.fields.displacement, axis=1)[nodes].max(initial=0))
 
     def _drop_impossible_movements(self, summary: dict[str, Any]) -> None:
         """The search for a limit may move things further than they are long. Such a figure is shown as null."""
@@ -248,9 +294,16 @@ class StageData:
 
     def _points(self) -> dict[str, dict[str, float]]:
         """The named points that have ground in this stage."""
-        if not self.model.points:
-            return {}
-        places = np.array(list(self.model.points.values()))
+        by_z: dict[tuple[float, ...], dict[str, tuple[float, ...]]] = {}
+        for name, point in self.model.points.items():
+            by_z.setdefault(point[2:], {})[name] = point[:2]
+        found = {}
+        for z, points in by_z.items():
+            found |= (self.section(*z) if z else self)._at_points(points)
+        return {name: found[name] for name in self.model.points if name in found}
+
+    def _at_points(self, points: dict[str, tuple[float, ...]]) -> dict[str, dict[str, float]]:
+        places = np.array(list(points.values()))
         nodes, weights = self.sheet.weights(places)
         movement = np.einsum("pn,pnc->pc", weights, self.fields.displacement[self.sheet.nodes[nodes]])
         water = [
@@ -258,7 +311,7 @@ class StageData:
             for f in WATER_FIELDS[:2]
         ]
         values = np.column_stack([movement, self._stress_at(places, nodes, weights), *water])
-        rows = zip(self.model.points, values.tolist(), strict=True)
+        rows = zip(points, values.tolist(), strict=True)
         return {
             name: dict(zip((*MOVEMENTS, *STRESSES, *WATER_FIELDS[:2]), row, strict=True))
             for name, row in rows
@@ -282,11 +335,11 @@ def _places(key: str, given: ArrayLike) -> Array:
         places = np.asarray(given, dtype=float)
     except (TypeError, ValueError):
         raise fault from None
-    if places.shape[-1:] != (2,) or not places.size or not np.isfinite(places).all():
+    if places.shape[-1:] not in ((2,), (3,)) or not places.size or not np.isfinite(places).all():
         raise fault
     return places
 
 
 def _extremes(values: dict[str, Array]) -> dict[str, float]:
-    forces = {key: array for key, array in values.items() if key not in ("x", "y", "broken")}
+    forces = {key: array for key, array in values.items() if key not in ("x", "y", "z", "broken")}
     return {f"{end.__name__}_{key}": float(end(array)) for key, array in forces.items() for end in (np.max, np.min)}

@@ -13,6 +13,14 @@ import numpy as np
 from fem.results.stage import WATER_FIELDS, StageData
 
 VTK_NAMES = {"q4": "quad", "q8": "quad8", "t3": "triangle", "t6": "triangle6"}
+# The name of each prism, and its nodes in the order that meshio takes. It cannot read a quadratic wedge, so that is
+# written as a brick with one face collapsed.
+PRISM_NAMES = {
+    "q4": ("hexahedron", range(8)),
+    "t3": ("wedge", range(6)),
+    "q8": ("hexahedron20", [0, 1, 2, 3, 8, 9, 10, 11, 4, 5, 6, 7, 12, 13, 14, 15, 16, 17, 18, 19]),
+    "t6": ("hexahedron20", [0, 1, 2, 2, 6, 7, 8, 8, 3, 4, 2, 5, 9, 10, 8, 11, 12, 13, 14, 14]),
+}
 
 
 def _slug(name: str) -> str:
@@ -30,12 +38,17 @@ def write_series(stages: Sequence[StageData], folder: Path) -> None:
     ElementTree.ElementTree(root).write(folder / "stages.pvd", encoding="utf-8", xml_declaration=True)
 
 
+def _cells(shape: str, nodes: np.ndarray, in_slice: bool) -> tuple[str, np.ndarray]:
+    return (PRISM_NAMES[shape][0], nodes[:, list(PRISM_NAMES[shape][1])]) if in_slice else (VTK_NAMES[shape], nodes)
+
+
 def _grid(stage: StageData) -> meshio.Mesh:
+    stage = stage.uncut()
     sheet, mesh = stage.sheet, stage.mesh
     blocks = [row for row in zip(mesh.blocks, sheet.cells, sheet.connectivity, strict=True) if len(row[1])]
     return meshio.Mesh(
-        np.pad(mesh.nodes[sheet.nodes], ((0, 0), (0, 1))),
-        [(VTK_NAMES[block.shape], nodes) for block, _, nodes in blocks],
+        np.pad(mesh.nodes[sheet.nodes], ((0, 0), (0, 3 - mesh.nodes.shape[1]))),
+        [_cells(block.shape, nodes, bool(stage.model.slice)) for block, _, nodes in blocks],
         point_data={
             "displacement": stage.fields.displacement[sheet.nodes],
             "stress": stage.stress,  # xx yy zz xy yz xz is ParaView's order too

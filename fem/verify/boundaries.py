@@ -155,7 +155,7 @@ class Boundaries:
             elif self._reaches(boundary, self._points_of(key, item)):
                 yield Contact(key)
         for name, cable in self.model.cables.items():
-            if self._reaches(boundary, cable.path()):
+            if self._reaches(boundary, cable.path()[:, :2]):
                 yield Contact(f"cables.{name}")
 
     def _points_of(self, key: str, item: OnEdges) -> Array:

@@ -38,7 +38,11 @@ def finer_mesh(run: RunData, study: Study | None) -> Variation:
     circles = [(each.circle.centre, each.circle.radius) for each in run.model.regions.values() if each.circle]
     finer = halved(run.mesh, study.circles() if study else circles)
     done = f"Mesh: every cell is split into four, which makes {finer.cell_count:,}."
-    return Variation("mesh", [Trial("a finer mesh", run.model, finer)], [done])
+    model = run.model
+    if model.slice and (layers := run.summary["mesh"]["layers"]) > 1:
+        model = model.model_copy(update={"slice": model.slice.model_copy(update={"layers": 2 * layers})})
+        done += f" The slice has {2 * layers} layers."
+    return Variation("mesh", [Trial("a finer mesh", model, finer)], [done])
 
 
 def more_steps(run: RunData, study: Study | None) -> Variation:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.boundary import AXES, Load, Support
+from fem.model.boundary import AXES, Load, OnBoundary, Support
 from fem.model.definition import Item
 from fem.model.meshing import edges_of, require_covered
 from fem.model.sequence import Phase
@@ -49,6 +49,10 @@ class Constraints:
             self._support(name, support) for name, support in model.supports.items()
         ] or self._defaults()
         self.constraints += [self._move(name, load) for name, load in model.loads.items() if load.move]
+        if model.slice and model.slice.ends == "symmetric":
+            for name, z in (("front", 0.0), ("back", model.slice.thickness)):
+                nodes = self._plane(Support.model_construct(z=(z, z), fix=("z",)))
+                self.constraints.append(self._fixing(name, None, nodes, np.ones((len(nodes), 3)), ("z",)))
         if domain.kinematics.axisymmetric:
             on_axis = np.flatnonzero(domain.xy[:, 0] <= domain.mesh.tolerance)
             self.constraints.append(
@@ -63,37 +67,49 @@ class Constraints:
         directions = np.vstack([np.tile(np.eye(3)[axes], (len(nodes), 1)), np.zeros((len(turns), 3))])
         return Constraint(name, item, dofs, directions, np.append(facing[:, axes].ravel(), np.zeros(len(turns))))
 
-    def _along(self, name: str, item: Item | None, edges: Array, fix: Collection[str]) -> Constraint:
+    def _along(self, name: str, item: Item | None, edges: Array, support: Support) -> Constraint:
         """A roller is a plane of symmetry, so it also keeps square any beam that meets it without lying on it."""
-        nodes, facing = self._nodes_on(edges)
+        (nodes, facing), fix = self._nodes_on(edges, support), support.fix
         if ("x" in fix) != ("y" in fix) and not np.isin(edges, self.domain.beams.edges).any():
             fix = (*fix, "rotation") if facing[:, 0 if "x" in fix else 1].min() == 1 else fix
         return self._fixing(name, item, nodes, facing, fix)
 
     def _support(self, name: str, support: Support) -> Constraint:
         key, item = f"supports.{name}", ("supports", name)
-        if support.point is None:
-            return self._along(name, item, edges_of(self.domain.mesh, key, support), support.fix)
+        if support.point is None and not support.covers_plane:
+            return self._along(name, item, edges_of(self.domain.mesh, key, support), support)
+        nodes = self._plane(support) if support.point is None else self._at_point(key, support, support.point)
         return self._fixing(
-            name, item, np.array([node_under(self.domain, key, support.point)]), np.ones((1, 3)), support.fix
+            name, item, nodes, np.tile([1.0 * bool(support.point)] * 2 + [1.0], (len(nodes), 1)), support.fix
         )
+
+    def _plane(self, item: OnBoundary) -> Array:
+        nodes = np.arange(len(self.domain.xy))
+        return nodes[self.domain.within(item, nodes)]
+
+    def _at_point(self, key: str, item: OnBoundary, point: tuple[float, float]) -> Array:
+        node = node_under(self.domain, key, point)
+        nodes = np.flatnonzero(self.domain.origin == node) if self.domain.kinematics.sliced else np.array([node])
+        return nodes[self.domain.within(item, nodes)]
 
     def _move(self, name: str, load: Load) -> Constraint:
         assert load.move is not None
         domain, key, item = self.domain, f"loads.{name}", ("loads", name)
         if load.cable is not None:
-            unknown, along = domain.cables.head(load.cable)
-            constraint = Constraint(name, item, np.array([unknown]), np.append(along, 0)[None], np.zeros(1))
+            unknowns, along, _ = domain.cables.head(load.cable)
+            constraint = Constraint(name, item, unknowns, along, np.zeros(len(unknowns)))
         else:
             if load.point is not None:
-                nodes = np.array([node_under(domain, key, load.point)])
+                nodes = self._at_point(key, load, load.point)
+            elif load.covers_plane:
+                nodes = self._plane(load)
             elif load.beam is not None:
                 nodes = np.unique(domain.beams.nodes_of(load.beam))
             else:
                 edges = edges_of(domain.mesh, key, load)
                 require_covered(domain.mesh, key, load, edges)
                 on_beam = np.isin(edges, domain.beams.edges)
-                nodes = np.union1d(self._nodes_on(edges[~on_beam])[0], domain.beams.carrier[edges[on_beam]])
+                nodes = np.union1d(self._nodes_on(edges[~on_beam], load)[0], domain.beams.carrier[edges[on_beam]])
             constraint = self._fixing(
                 name, item, nodes, np.zeros((len(nodes), 3)), [AXES[axis] for axis in load.move.given]
             )
@@ -104,14 +120,14 @@ class Constraints:
     def _defaults(self) -> list[Constraint]:
         """The underside fixed, the leftmost and rightmost edges on rollers."""
         mesh, base = self.domain.mesh, underside(self.domain.mesh)
-        constraints, x = [self._along("base", None, base, AXES)], mesh.nodes[:, 0]
+        constraints, x = [self._along("base", None, base, Support.model_construct(fix=AXES))], mesh.nodes[:, 0]
         for name, distance in (("left", x - x.min()), ("right", x.max() - x)):
             edges = np.flatnonzero((distance <= mesh.tolerance)[mesh.edges.nodes.T].all(axis=0))
             if len(edges):
-                constraints.append(self._along(name, None, edges, ("x",)))
+                constraints.append(self._along(name, None, edges, Support.model_construct(fix=("x",))))
         return constraints
 
-    def _nodes_on(self, edges: Array) -> tuple[Array, Array]:
+    def _nodes_on(self, edges: Array, item: OnBoundary) -> tuple[Array, Array]:
         """The nodes of some edges, with their copies, and how squarely the edges face x, y and z there."""
         mesh, origin = self.domain.mesh, self.domain.origin
         nodes = mesh.edges.nodes[edges]
@@ -120,6 +136,7 @@ class Constraints:
         facing = np.zeros((len(mesh.nodes), 3))
         np.maximum.at(facing[:, :2], nodes, normals[:, None].round(6))
         found = np.flatnonzero(np.isin(origin, nodes))
+        found = found[self.domain.within(item, found)]
         return found, facing[origin[found]]
 
     def present(self, phase: Phase) -> list[Constraint]:

@@ -46,14 +46,16 @@ class Domain(Ground):
         self._spared: Collection[str] = ()
 
     def cells_of(self, regions: Collection[str]) -> Array:
-        return np.array([name in regions for name in self.mesh.regions])[self.mesh.cell_region]
+        return np.array([name in regions for name in self.cut.mesh.regions])[self.cut.mesh.cell_region] & self.exists
 
     def active_cells(self, phase: Phase) -> Array:
         return self.cells_of(phase.names("regions"))
 
     def cell_materials(self, phase: Phase) -> Array:
         names = list(self.model.materials)
-        return np.array([names.index(phase.materials[name]) for name in self.mesh.regions])[self.mesh.cell_region]
+        return np.array([names.index(phase.materials[name]) for name in self.cut.mesh.regions])[
+            self.cut.mesh.cell_region
+        ]
 
     def porous_cells(self, phase: Phase) -> Array:
         return np.array([material.porous for material in self.materials])[self.cell_materials(phase)]
@@ -66,7 +68,7 @@ class Domain(Ground):
     def place(self, phase: Phase) -> None:
         """Make the parts those of a phase."""
         active, materials, undrained = self.active_cells(phase), self.cell_materials(phase), self.undrained_cells(phase)
-        for solid, span in zip(self.solids, self.mesh.spans, strict=True):
+        for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
             solid.place(active[span], materials[span], undrained[span])
         for water in self.waters:
             water.place()
@@ -77,7 +79,7 @@ class Domain(Ground):
         """The regions named in `spared` keep their strength."""
         if spared != self._spared:
             self._spared, cells = spared, self.cells_of(spared)
-            for solid, span in zip(self.solids, self.mesh.spans, strict=True):
+            for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
                 solid.spared = cells[span]
             for table in self.structures:
                 table.spare(cells)
@@ -86,7 +88,7 @@ class Domain(Ground):
 
     def strengthen(self, cells: Array) -> None:
         """Choose the cells that take the cohesion that a reduction adds."""
-        for solid, span in zip(self.solids, self.mesh.spans, strict=True):
+        for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
             solid.strengthened = cells[span]
 
     def mechanism(self, movement: Array) -> Mechanism:

@@ -3,27 +3,52 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
 
-from elements.geometry import Kinematics
+from elements.geometry import EdgeGeometry, Kinematics, Patch
 from elements.pore_water import PoreWater
 from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.errors import InputError
+from fem.model.cables import Cable
 from fem.model.definition import Definition, analysis_of
 from fem.model.meshing import edges_of, require_covered
+from fem.model.slice import Partial
+from fem.solvers.discretisation.probes import REACH, Probes
 from materials.units import SYSTEMS
 from meshes.mesh import Mesh
-from meshes.split import split
+from meshes.split import Split, split
+
+
+class Faces(NamedTuple):
+    """Sides of cells, with the cell on each one's left and on its right, which is -1 outside the mesh."""
+
+    nodes: Array
+    left: Array
+    right: Array
+
+    def in_ground(self, active_cells: Array) -> tuple[Array, Array]:
+        return active_cells[self.left], active_cells[self.right] & (self.right >= 0)
+
+
+class Strand(NamedTuple):
+    """A line of a cable's elements."""
+
+    path: Array
+    bars: float  # that it stands for
+    width: float  # out of the plane, over which it takes a load
 
 
 class Ground:
     """`mesh` answers questions of shape. The solids stand on `cut.mesh`, which is opened along the interfaces.
 
-    Structures add nodes and unknowns of their own.
+    Structures add nodes and unknowns of their own. Arrays over cells follow `cut.mesh`, which in a slice is the prisms.
     """
+
+    thickness = 1.0  # by which forces are divided to give those on a unit length
 
     def __init__(self, model: Definition, mesh: Mesh) -> None:
         self.model, self.mesh = model, mesh
@@ -37,13 +62,55 @@ class Ground:
             if np.isin(edges, self.opened).any():
                 raise InputError(f"interfaces.{name}", "it lies on another interface", "give each line one")
             self.opened = np.append(self.opened, edges)
-        self.cut = split(mesh, self.opened)
+        self.cut = self.cut_open()
         self.unknowns, self.origin = Unknowns(self.cut.mesh.nodes, self.kinematics), self.cut.origin
         self.materials = list(model.materials.values())
         self.solids = [
             Solid(block.shape, block.nodes, self.unknowns, self.materials, self.units) for block in self.cut.mesh.blocks
         ]
         self.waters = [PoreWater(solid) for solid in self.solids if any(each.undrained for each in self.materials)]
+
+    def cut_open(self) -> Split:
+        return split(self.mesh, self.opened)
+
+    @property
+    def exists(self) -> Array | bool:
+        """Whether any region has each cell."""
+        return True
+
+    def within(self, item: Partial, nodes: Array) -> Array:
+        """Which of some nodes lie in the part of the thickness that an item covers."""
+        return np.ones(len(nodes), dtype=bool)
+
+    def faces(self, item: Partial, edges: Array, nodes: Array) -> Faces:
+        """What an item covers along some of the mesh's edges, whose `nodes` are given."""
+        return Faces(nodes, self.mesh.edges.left[edges], self.mesh.edges.right[edges])
+
+    def along_z(self, item: Partial, node: int) -> tuple[Array, Array]:
+        """The nodes that share a line load through a node, and the length that each takes."""
+        return np.array([node]), self.kinematics.thickness(self.xy[[node]])
+
+    def patches(self, item: Partial, edges: Array | None) -> list[Patch]:
+        """What an item covers along the boundary, lumped at the nodes. With no edges it is an end of a slice."""
+        nodes = self.cut.left[edges]
+        sides = EdgeGeometry.of(self.xy[nodes], self.kinematics)
+        return [
+            Patch(
+                nodes, self.mesh.edges.left[edges], np.eye(nodes.shape[1]), sides.areas @ sides.values, sides.mean_axes
+            )
+        ]
+
+    def probes(self, points: Array, allowed: Array | None = None, reach: float = REACH) -> Probes:
+        return Probes.at(self.cut.mesh, points, allowed, reach)
+
+    def strands(self, cable: Cable) -> list[Strand]:
+        """Round an axis, `spacing` is an arc at the head."""
+        width = float(self.kinematics.thickness((path := cable.path())[0]))
+        return [Strand(path, width / (cable.spacing or 1.0), width)]
+
+    def layer_crossings(self, path: Array, chainage: Array) -> tuple[Array, Array]:
+        """The chainages at which a path passes from layer to layer, and whether the ground may change at each."""
+        return np.empty(0), np.empty(0, dtype=bool)
 
     def add_nodes(self, xy: Array, origin: Array | int = -1) -> Array:
         """`origin` is the mesh's node at the same place, whose supports the new one shares."""
@@ -61,16 +128,16 @@ class Ground:
     @cached_property
     def cell_moduli(self) -> Array:
         """The bulk and shear modulus that each cell's material starts with."""
-        moduli = np.zeros((self.mesh.cell_count, 2))
-        for index, name in enumerate(self.mesh.regions):
-            cells, material = self.mesh.cell_region == index, self.model.materials[self.model.regions[name].material]
-            moduli[cells] = material.moduli_at(self.units, self.mesh.centroids[cells, 1])
+        mesh = self.cut.mesh
+        moduli = np.zeros((mesh.cell_count, 2))
+        for index, name in enumerate(mesh.regions):
+            cells, material = mesh.cell_region == index, self.model.materials[self.model.regions[name].material]
+            moduli[cells] = material.moduli_at(self.units, mesh.centroids[cells, 1])
         return moduli
 
     def sides_in_ground(self, edges: Array, active_cells: Array) -> tuple[Array, Array]:
         """Whether each edge has an active cell on its left, and on its right."""
-        right = self.mesh.edges.right[edges]
-        return active_cells[self.mesh.edges.left[edges]], active_cells[right] & (right >= 0)
+        return Faces(edges, self.mesh.edges.left[edges], self.mesh.edges.right[edges]).in_ground(active_cells)
 
     def side_nodes(self, edges: Array, on_left: Array) -> Array:
         return np.where(on_left[:, None], self.cut.left[edges], self.cut.right[edges])

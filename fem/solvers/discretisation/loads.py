@@ -52,15 +52,14 @@ class PointForce(Forces):
         force, components = self.load.force.vector(), domain.kinematics.components
         self.vector, self.node = np.zeros(domain.size), -1
         if self.load.cable is not None:
-            unknown, along = domain.cables.head(self.load.cable)
-            head = np.array(domain.model.cables[self.load.cable].line[0])
-            self.vector[unknown] = force[:2] @ along * domain.kinematics.thickness(head)
+            unknowns, along, widths = domain.cables.head(self.load.cable)
+            self.vector[unknowns] = along @ force * widths
         elif self.load.point is not None:
-            self.node = node_under(domain, self.key, self.load.point)
-            self.vector[domain.unknowns.movement(self.node)] = force[:components]
             if domain.kinematics.axisymmetric and self.load.point[0] <= 0:
                 raise InputError(f"{self.key}.point", "a ring load on the axis has no length", "give a pressure")
-            self.vector *= domain.kinematics.thickness(np.array(self.load.point))
+            self.node = node_under(domain, self.key, self.load.point)
+            nodes, lengths = domain.along_z(self.load, self.node)
+            self.vector[domain.unknowns.movement(nodes)] = lengths[:, None] * force[:components]
 
     def forces(self, phase: Phase) -> Array:
         return self.vector
@@ -71,7 +70,7 @@ class PointForce(Forces):
             return self.load.cable in phase.names("cables")
         edges = np.flatnonzero((domain.cut.left == self.node).any(axis=1))
         return any(self.node in domain.beams.nodes_of(name) for name in phase.names("beams")) or bool(
-            np.any(domain.sides_in_ground(edges, domain.active_cells(phase)))
+            np.any(domain.faces(self.load, edges, domain.cut.left[edges]).in_ground(domain.active_cells(phase)))
         )
 
 
@@ -92,7 +91,7 @@ class SpreadForces(Forces):
             pressure = load.compaction.pressure(np.maximum(depth, 0), height) * (depth > 0) if height > 0 else 0 * depth
         elif isinstance(load.pressure, tuple):
             line = np.array(load.line or self.domain.model.beams[str(load.beam)].line)
-            chainage = project(positions.reshape(-1, 2), line, self.domain.mesh.tolerance)[1]
+            chainage = project(positions[..., :2].reshape(-1, 2), line, self.domain.mesh.tolerance)[1]
             pressure = np.interp(chainage, chainages(line), load.pressure).reshape(positions.shape[:2])
         else:
             pressure = np.full(positions.shape[:2], load.pressure)
@@ -124,21 +123,23 @@ class BeamLoad(SpreadForces):
 class EdgeLoad(SpreadForces):
     def __init__(self, domain: Domain, name: str, sequence: list[Phase]) -> None:
         super().__init__(domain, name)
-        self.edges = edges_of(domain.mesh, self.key, self.load)
-        require_covered(domain.mesh, self.key, self.load, self.edges)
-        self.inward = self._ground_side(sequence)
-        on_beam = np.isin(self.edges, domain.beams.edges)[:, None]
-        self.nodes = np.where(
-            on_beam, domain.beams.carrier[self.edges], domain.side_nodes(self.edges, self.inward >= 0)
+        edges = edges_of(domain.mesh, self.key, self.load)
+        require_covered(domain.mesh, self.key, self.load, edges)
+        on_beam = np.isin(edges, domain.beams.edges)[:, None]
+        self.faces, on_right = (
+            domain.faces(self.load, edges, np.where(on_beam, domain.beams.carrier[edges], side[edges]))
+            for side in (domain.cut.left, domain.cut.right)
         )
+        self.inward = self._ground_side(sequence)
+        self.nodes = np.where(self.inward[:, None] >= 0, self.faces.nodes, on_right.nodes)
         self.geometry = EdgeGeometry.of(domain.xy[self.nodes], domain.kinematics)
 
     def _ground_side(self, sequence: list[Phase]) -> Array:
         """The side that has ground when the load first acts there."""
-        side = np.zeros(len(self.edges))
+        side = np.zeros(len(self.faces.nodes))
         for phase in sequence:
             if ("loads", self.name) in phase.present:
-                left, right = self.domain.sides_in_ground(self.edges, self.domain.active_cells(phase))
+                left, right = self.faces.in_ground(self.domain.active_cells(phase))
                 if (left & right & (side == 0)).any() and self.load.traction is None:
                     cause = f"in stage {phase.stage.name!r} the line has ground on both sides, so it has no inward side"
                     raise InputError(f"{self.key}.pressure", cause, "add it once a side is dug, or give a traction")
@@ -146,7 +147,7 @@ class EdgeLoad(SpreadForces):
         return side
 
     def _grounded(self, phase: Phase) -> Array:
-        left, right = self.domain.sides_in_ground(self.edges, self.domain.active_cells(phase))
+        left, right = self.faces.in_ground(self.domain.active_cells(phase))
         return left | right
 
     def carried(self, phase: Phase) -> bool:
@@ -158,10 +159,25 @@ class EdgeLoad(SpreadForces):
     def blanket(self, phase: Phase) -> float:
         xy = self.domain.xy
         ground = np.concatenate([solid.nodes[solid.active].ravel() for solid in self.domain.solids])
-        x, y = xy[self.nodes[:, :2]].T
+        (x, y), depth = xy[self.nodes[:, :2], :2].T, np.ptp(xy[self.nodes, 2:], axis=1).prod(axis=1)
         on_top = np.abs(y - xy[ground, 1].max()).max() <= self.domain.mesh.tolerance
-        whole = np.abs(x[1] - x[0]).sum() >= np.ptp(xy[ground, 0]) * (1 - 1e-6)
+        whole = np.abs(x[1] - x[0]) @ depth >= np.ptp(xy[ground, 0]) * self.domain.thickness * (1 - 1e-6)
         return self.load.pressure if isinstance(self.load.pressure, float) and on_top and whole else 0.0
+
+
+class EndLoad(Forces):
+    """On an end of a slice."""
+
+    def carried(self, phase: Phase) -> bool:
+        return any(self.domain.active_cells(phase)[patch.cells].any() for patch in self.domain.patches(self.load, None))
+
+    def forces(self, phase: Phase) -> Array:
+        domain, total = self.domain, np.zeros(self.domain.size)
+        for patch in domain.patches(self.load, None):
+            stress = self.load.traction.vector() if self.load.traction else patch.axes[0, 0] * self.load.pressure
+            areas = (patch.areas * domain.active_cells(phase)[patch.cells, None]) @ patch.values
+            np.add.at(domain.unknowns.by_node(total), patch.nodes, areas[..., None] * stress)
+        return total
 
 
 def build_loads(domain: Domain, sequence: list[Phase]) -> dict[str, Forces]:
@@ -171,6 +187,8 @@ def build_loads(domain: Domain, sequence: list[Phase]) -> dict[str, Forces]:
         if load.force
         else BeamLoad(domain, name)
         if load.beam
+        else EndLoad(domain, name)
+        if load.covers_plane
         else EdgeLoad(domain, name, sequence)
         for name, load in domain.model.loads.items()
         if not load.move

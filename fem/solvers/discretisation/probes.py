@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy import ndarray as Array
 from scipy.sparse import csr_array
 
-from elements.shapes import SOLIDS
+from elements.shapes import PRISMS, SOLIDS, Shape
 from elements.solid import Solid
 from meshes.mesh import Mesh
+from meshes.prisms import Prisms
 
 REACH = 0.02  # how far outside a cell, in local coordinates, a point typed on a curved boundary may lie
 
@@ -48,6 +49,29 @@ class Probes:
         return cls(mesh, found, local, on_side)
 
     @classmethod
+    def in_prisms(cls, prisms: Prisms, points: Array, allowed: Array | None = None, reach: float = REACH) -> Probes:
+        """On a face between layers, the one behind it is tried first."""
+        found, local, on_side = np.full(len(points), -1), np.zeros(points.shape), np.zeros(len(points), dtype=bool)
+        allowed = prisms.exists if allowed is None else allowed
+        for shift in (0, -3 * prisms.tolerance):
+            layers, depth = prisms.layer_at(points[:, 2] + shift)
+            waiting = (found < 0) & (np.abs(depth) <= 1 + max(reach, 1e-4) + bool(shift) * REACH)
+            for layer in np.unique(layers[waiting]):
+                here = np.flatnonzero(waiting & (layers == layer))
+                plane = cls.at(prisms.layer_mesh(layer), points[here, :2], allowed[prisms.cells[layer]], reach)
+                along = 2 * (points[here, 2] - prisms.faces[layer]) / np.diff(prisms.faces)[layer] - 1
+                found[here] = np.where(plane.cells < 0, -1, prisms.cells[layer, plane.cells])
+                local[here], on_side[here] = (
+                    np.column_stack([plane.local, along]),
+                    plane.on_side | (np.abs(along) > 1 - 1e-4),
+                )
+        return cls(prisms, found, local, on_side & (found >= 0))
+
+    @property
+    def shapes(self) -> Mapping[str, Shape]:
+        return PRISMS if isinstance(self.mesh, Prisms) else SOLIDS
+
+    @classmethod
     def within(cls, mesh: Mesh, points: Array, cells: Array) -> Probes:
         """For points whose cells are known."""
         local = np.zeros(points.shape)
@@ -61,12 +85,12 @@ class Probes:
         result = []
         for block, span in zip(self.mesh.blocks, self.mesh.spans, strict=True):
             here = np.flatnonzero((self.cells >= span.start) & (self.cells < span.stop))
-            result.append((here, self.cells[here] - span.start, SOLIDS[block.shape].values(self.local[here])))
+            result.append((here, self.cells[here] - span.start, self.shapes[block.shape].values(self.local[here])))
         return result
 
     def interpolation(self, connectivity: Sequence[Array] | None = None) -> tuple[Array, Array]:
         """Nodes and weights (point, node); the weights are zero where there is no cell."""
-        weights = np.zeros((len(self.cells), max(len(shape.nodes) for shape in SOLIDS.values())))
+        weights = np.zeros((len(self.cells), max(len(shape.nodes) for shape in self.shapes.values())))
         nodes = np.zeros(weights.shape, dtype=np.int64)
         connectivity = connectivity or [block.nodes for block in self.mesh.blocks]
         for numbers, (here, cells, values) in zip(connectivity, self._blocks(), strict=True):

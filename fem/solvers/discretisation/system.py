@@ -118,8 +118,9 @@ class System:
             part.reduce(strengths)
 
     @property
-    def has_structures(self) -> bool:
-        return not all(isinstance(part, Solid | PoreWater) for part in self.parts)
+    def is_plane_ground(self) -> bool:
+        """Whether its shape alone shows that it is held."""
+        return all(isinstance(part, Solid | PoreWater) for part in self.parts) and not self.unknowns.kinematics.sliced
 
     @property
     def symmetric(self) -> bool:
@@ -168,7 +169,7 @@ class System:
         for solid in self.solids:
             strain = np.abs(solid.committed["stress"][solid.active]).max(axis=-1) / solid.moduli[solid.active, :, SHEAR]
             areas = (solid.geometry.volumes / solid.kinematics.thickness(solid.geometry.positions))[solid.active]
-            sizes.append((strain * np.sqrt(areas)).ravel())
+            sizes.append((strain * areas ** (1 / self.unknowns.xy.shape[1])).ravel())
         return float(np.median(np.concatenate(sizes)))
 
     @cached_property

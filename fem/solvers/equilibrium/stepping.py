@@ -86,7 +86,7 @@ class Stepper:
         if not self.moves.any() and system.norm(driving) <= ROUND_OFF * system.norm(system.gross_forces()):
             self.share = 1.0
             return
-        if system.has_structures:  # the ground alone has been checked by its shape
+        if not system.is_plane_ground:
             system.require_regular()
         rate = self.moves + system.solve_elastic(driving)
         # A move applies its reactions.

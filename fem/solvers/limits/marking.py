@@ -71,7 +71,7 @@ class Slip:
         movement = np.linalg.norm(mechanism.displacement, axis=1)
         cells = np.concatenate([movement[block.nodes].mean(axis=1) > MOVING for block in mesh.blocks]) & active
         nodes = [block.corners[cells[span]].ravel() for block, span in zip(mesh.blocks, mesh.spans, strict=True)]
-        length = np.hypot(*np.ptp(mesh.nodes[np.concatenate(nodes)], axis=0)) if cells.any() else 0.0
+        length = np.linalg.norm(np.ptp(mesh.nodes[np.concatenate(nodes)], axis=0)) if cells.any() else 0.0
         return cls(cells, float(mesh.areas[cells].sum()), float(length), mesh.nodes[movement.argmax()])
 
     @property

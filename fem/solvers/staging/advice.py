@@ -102,7 +102,7 @@ def _hyperbolic(domain: Domain, material: DuncanWong, index: int, initial: bool)
         stress = np.concatenate([_flat(solid.committed["stress"][cells]) for solid, cells in chosen])
         beyond = material.beyond_strength(stress)
         if beyond.any():
-            x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond].T
+            x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond, :2].T
             yield (
                 f"is beyond its Mohr-Coulomb strength. That is so at {beyond.sum()} of {len(beyond)} points, within "
                 f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "

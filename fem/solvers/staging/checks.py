@@ -35,7 +35,7 @@ def before_solving(
             warnings.append(
                 f"{load.key} has nothing under some of its length in stage {lost[0]!r}, and is left off there."
             )
-    for region in domain.mesh.regions:
+    for region in domain.cut.mesh.regions:
         widest = min(domain.model.materials[phase.materials[region]].widest_band(domain.units) for phase in sequence)
         if widest == np.inf:
             continue
@@ -73,7 +73,10 @@ def _cables_into_supports(domain: Domain, phase: Phase, constraints: Constraints
     """A roller holds a beam as a plane of symmetry would. It cannot hold a cable, which may really end there."""
     mesh, pulled = domain.mesh, {load.cable for load in domain.model.loads.values()}
     edges = mesh.edges.nodes[mesh.edges.right < 0, :2]
-    held = constraints.fixed(phase)[domain.unknowns.movement(edges, (0, 1))].all(axis=1)
+    front = np.unique(domain.origin, return_index=True)[1] if domain.kinematics.sliced else None
+    held = constraints.fixed(phase)[domain.unknowns.movement(edges if front is None else front[edges], (0, 1))].all(
+        axis=1
+    )
     rollers = np.flatnonzero(held[:, 0] != held[:, 1])
     for name in [name for name in domain.model.cables if name not in pulled]:
         for word, place, direction in domain.cables.free_ends(name):

@@ -53,7 +53,7 @@ class Consolidation:
             water.constraints.fixed(phase),
         )
         self.quickest, self.slowest = self.drainage.times()
-        if trapped.has_structures:
+        if not trapped.is_plane_ground:
             trapped.require_regular()
         excess = gather(domain.waters, (part.forces() for part in domain.waters), domain.size)
         self.force = max(trapped.norm(forces), trapped.norm(excess), self._force_of_moves())

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 from numpy import ndarray as Array
@@ -23,6 +24,7 @@ from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.drift import check_held
 from fem.solvers.discretisation.geostatic import set_at_rest
 from fem.solvers.discretisation.loads import build_loads
+from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import System, gather, in_use
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
@@ -32,6 +34,7 @@ from fem.solvers.staging import advice, checks, water_advice, wetting
 from fem.solvers.staging.consolidation import Consolidation
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.forces import water_forces
+from fem.solvers.water.layers import LayeredWater
 from fem.solvers.water.pressure import Groundwater
 from meshes.mesh import Mesh
 
@@ -66,19 +69,19 @@ class Construction:
 
     def __init__(self, model: Definition, mesh: Mesh) -> None:
         self.model, self.phases = model, phases(model)
-        self.domain = domain = Domain(model, mesh)
-        self.constraints = Constraints(domain)
-        self.groundwater = Groundwater(domain, self.constraints)
+        self.domain = domain = (SliceDomain if model.slice else Domain)(model, mesh)
+        self.constraints = held = Constraints(domain)
+        self.groundwater = LayeredWater(domain, held) if isinstance(domain, SliceDomain) else Groundwater(domain, held)
         self.loads = build_loads(domain, self.phases)
         for phase in self.phases:
             self.constraints.moves(phase)
             # Structures can hold ground in ways that only their stiffness shows: see `System.require_regular`.
-            if not phase.names("beams") | phase.names("cables") | phase.names("springs") and any(
-                table != "linings" for table, _ in phase.added | phase.removed
-            ):
+            by_shape = not (model.slice or phase.names("beams") | phase.names("cables") | phase.names("springs"))
+            if by_shape and any(table != "linings" for table, _ in phase.added | phase.removed):
                 check_held(domain, phase, self.constraints.fixed(phase))
         self.warnings = checks.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
-        self.warnings += water_advice.before_solving(self.groundwater, self.phases)
+        of_water = (water_advice.before_solving(section, self.phases) for section in self.groundwater.sections())
+        self.warnings += dict.fromkeys(chain.from_iterable(of_water))
         self.history = History(np.zeros(domain.size), np.zeros(domain.size))
         self.strengths = Strengths()
         self._system: System | None = None
@@ -317,14 +320,15 @@ class Construction:
     def fields(self, phase: Phase, external: Array) -> Fields:
         domain, excess = self.domain, smoothed_excess(self.domain)
         held = self.strengths.ground.flow != "own"
+        reactions = self.constraints.reactions(phase, domain.internal() - external, self.history.age)
+        reactions |= {name: force for table in domain.structures for name, force in table.reactions().items()}
         return Fields(
             displacement=domain.nodal(self.history.displacement),
             stress=[solid.committed["stress"] for solid in domain.solids],
             strain=[solid.committed["strain"] for solid in domain.solids],
             pore_pressure=self.groundwater.pore_pressures(phase),
             yielded=[solid.committed["yielded"] for solid in domain.solids],
-            reactions=self.constraints.reactions(phase, domain.internal() - external, self.history.age)
-            | {name: force for table in domain.structures for name, force in table.reactions().items()},
+            reactions={name: force / domain.thickness for name, force in reactions.items()},
             cracks=[solid.cracks() for solid in domain.solids],
             structures=domain.readings(self.history.displacement),
             excess_pore_pressure=excess,

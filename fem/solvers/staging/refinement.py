@@ -66,7 +66,8 @@ class _Adaptation:
             return record
         key, change, error, chasing = last.key, None, None, False
         # The peak of softening ground is too noisy to show an error of 2%, so it is adapted only on request.
-        wanted = safety.refine or (not last.softened if safety.adapt is None else safety.adapt)
+        sliced = last.construction.domain.kinematics.sliced
+        wanted = safety.refine or (not (last.softened or sliced) if safety.adapt is None else safety.adapt)
         if wanted and record.figures[key] and record.mechanism is not None:
             self.rounds, self.unknowns = [record], [last.construction.domain.size]
             while len(self.rounds) <= MAX_ROUNDS and (finer := self._next(last)) is not None:
@@ -86,8 +87,8 @@ class _Adaptation:
             record = self._combined(change, error)
         record.warnings += safety_advice.after_safety(last.construction.domain, record, key)
         record.warnings += safety_advice.without_capacity(last.construction.domain, record, self.first.staged_forces)
-        if last.softened and not wanted and safety.adapt is None and record.figures[key]:
-            record.warnings.append(safety_advice.not_adapted(record, key))
+        if not wanted and safety.adapt is None and record.figures[key]:
+            record.warnings.append((safety_advice.in_slice if sliced else safety_advice.not_adapted)(record, key))
         if self.rounds:
             record.warnings += safety_advice.mesh_error(record, key, GOOD_ENOUGH, SETTLED if safety.refine else None)
             if chasing or is_skin(last.construction.domain, record):

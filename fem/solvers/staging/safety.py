@@ -47,7 +47,7 @@ class Examination:
         self.key, self.steps = "collapse_multiplier" if self.safety.load else "factor_of_safety", 0
         self.softened = False  # whether anything lost strength on the way to the limit
         # The cells of the mechanism, and those with its rivals'.
-        self.band = self.bands = np.zeros(construction.domain.mesh.cell_count, dtype=bool)
+        self.band = self.bands = np.zeros(construction.domain.cut.mesh.cell_count, dtype=bool)
         self.staged_forces: dict[str, Readings] = {}  # before the search
         self.built = True  # false if the stage's own jacking or move failed
         self._more_cohesion = 0.0
@@ -169,7 +169,7 @@ class Examination:
         return StrengthFactor(self.system, self.base, lambda factor: self._reduce(factor, flow))
 
     def _reporter(self) -> Callable[[float], None]:
-        cracking = self.cracking = np.full(self.construction.domain.mesh.cell_count, np.inf)
+        cracking = self.cracking = np.full(self.construction.domain.cut.mesh.cell_count, np.inf)
         highest = -np.inf
 
         def report(t: float) -> None:

@@ -78,7 +78,7 @@ def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
 
 
 def _place(slip: Slip) -> str:
-    return "({:.4g}, {:.4g})".format(*slip.place)
+    return "({:.4g}, {:.4g})".format(*slip.place[:2])
 
 
 def mesh_error(record: Record, key: str, good_enough: float, settled: float | None) -> list[str]:
@@ -105,6 +105,14 @@ def not_adapted(record: Record, key: str) -> str:
         f"Stage {record.name!r}: the ground softens, so the {key.replace('_', ' ')} is that of one mesh. "
         "Its error is not known. Give safety = { adapt = true } to try finer meshes, which is slow, or adapt = false "
         "to accept it."
+    )
+
+
+def in_slice(record: Record, key: str) -> str:
+    return (
+        f"Stage {record.name!r}: a slice is not adapted, so the {key.replace('_', ' ')} is that of one mesh. It is "
+        "likely to be a few percent too high. Run `terrafem verify` to try a finer mesh, or give safety = "
+        "{ adapt = false } to accept it."
     )
 
 

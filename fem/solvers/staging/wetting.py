@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from fem.model.sequence import Phase
 from fem.solvers.record import Record
 from fem.solvers.staging import water_advice
-from fem.solvers.water.outflow import exit_gradient, flow_net, heave_factor, seepage_figures
+from fem.solvers.water.outflow import Worst, exit_gradient, flow_net, heave_factor, seepage_figures
 from fem.solvers.water.pressure import Groundwater
 
 
@@ -26,12 +28,12 @@ def place(water: Groundwater, before: Phase | None, phase: Phase) -> None:
     water.saturate(phase)
     stayed = domain.cells_of({name for table, name in phase.present - phase.added if table == "regions"})
     swapped, total_stress = water.pore_pressures(before), ~domain.porous_cells(phase)
-    for index, (solid, span) in enumerate(zip(domain.solids, domain.mesh.spans, strict=True)):
+    for index, (solid, span) in enumerate(zip(domain.solids, domain.cut.mesh.spans, strict=True)):
         change = swapped[index] - old[index] - trapped[index] * total_stress[span, None]
         if phase.materials != before.materials:
             solid.add_stress(solid.isotropic(change * stayed[span, None]))
     if not phase.stage.duration:  # over a duration, the ramped load itself brings the excess pressure
-        rows = zip(domain.waters, domain.mesh.spans, swapped, water.pore_pressures(phase), strict=False)
+        rows = zip(domain.waters, domain.cut.mesh.spans, swapped, water.pore_pressures(phase), strict=False)
         for part, span, was, now in rows:
             part.set_excess(part.excess - (now - was) * stayed[span, None])
 
@@ -44,6 +46,13 @@ def describe(water: Groundwater, phase: Phase, record: Record) -> None:
         record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
         record.warnings += water_advice.after_seepage(record.name, seepage, gradient)
     if phase.water.steady or phase.water.regions:
-        factor = heave_factor(water, phase)
+        factor = min(filter(None, _heave_factors(water, phase)), default=None, key=lambda worst: worst.value)
         record.figures["heave_factor"] = factor and factor.value
         record.warnings += water_advice.heave(record.name, factor)
+
+
+def _heave_factors(water: Groundwater, phase: Phase) -> Iterator[Worst | None]:
+    for section in water.sections():
+        if section is not water:
+            section.domain.place(phase)
+        yield heave_factor(section, phase)

@@ -36,9 +36,14 @@ def fitted(size: int, blocks: Sequence[tuple[Solid, Array, Array, Array]]) -> Ar
 
 
 def smoothed_excess(domain: Domain) -> list[Array] | None:
-    """The fitted excess pore pressure at the points. It may jump between regions. None if no ground is undrained."""
+    """The fitted excess pore pressure at the points. It may jump between regions. None if no ground is undrained.
+
+    In a slice, each cell has its mean.
+    """
     if not any(water.active.any() for water in domain.waters):
         return None
+    if domain.kinematics.sliced:
+        return [np.broadcast_to(w.excess.mean(axis=1, keepdims=True), w.excess.shape).copy() for w in domain.waters]
     keys = [block.corners * len(domain.mesh.regions) + block.region[:, None] for block in domain.cut.mesh.blocks]
     unique = np.unique(np.concatenate([key.ravel() for key in keys]))
     rows = [(water, np.searchsorted(unique, key)) for water, key in zip(domain.waters, keys, strict=True)]

@@ -23,7 +23,8 @@ def water_forces(water: Groundwater, phase: Phase) -> Array:
     pores = water.pore_pressures(phase)
     pairs = zip(domain.solids, pores, strict=True)
     forces = gather(domain.solids, (solid.stress_forces(solid.isotropic(p)) for solid, p in pairs), domain.size)
-    return forces + _on_exposed_ground(water, phase) + _in_joints(water, phase, pores) + _on_free_beams(water, phase)
+    forces += water.spread(phase, [_on_exposed_ground(section, phase) for section in water.sections()])
+    return forces + _in_joints(water, phase, pores) + _on_free_beams(water, phase)
 
 
 def _on_exposed_ground(water: Groundwater, phase: Phase) -> Array:

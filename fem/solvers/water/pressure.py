@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 
 import numpy as np
 from numpy import ndarray as Array
@@ -27,7 +27,15 @@ class Groundwater:
         self.domain, self.constraints = domain, constraints
         self.changes_weight = any(material.water_weight for material in domain.materials)
         self._flows: dict[Hashable, Seepage] = {}
-        self._cells = [np.arange(span.start, span.stop) for span in domain.mesh.spans]
+        self._cells = [np.arange(span.start, span.stop) for span in domain.cut.mesh.spans]
+
+    def sections(self) -> Iterator[Groundwater]:
+        """The water of each plane section: a slice has one for each layer."""
+        yield self
+
+    def spread(self, phase: Phase, forces: list[Array]) -> Array:
+        """The model's forces, from those of each section."""
+        return forces[0]
 
     def is_dry(self, phase: Phase) -> bool:
         water = phase.water
@@ -49,7 +57,7 @@ class Groundwater:
 
     def level(self, phase: Phase, cells: Array, x: Array) -> Array:
         """The level (cell, point) of each cell's own table. Cell -1 has the general one, and no table is at -inf."""
-        level, mesh = phase.water.level(x), self.domain.mesh
+        level, mesh = phase.water.level(x), self.domain.cut.mesh
         for name, table in phase.water.regions.items():
             own = (cells >= 0) & (mesh.cell_region[cells] == mesh.regions.index(name))
             level[own] = level_of(table, x[own])

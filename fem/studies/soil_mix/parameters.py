@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from fem.model.ground import Size
+from fem.model.ground import Size, listed
 from fem.model.structures import Modulus
 from fem.studies.soil_mix import hand
 from fem.studies.study import default
@@ -20,7 +20,11 @@ class SoilMixParameters(Table):
     radius: Size  # inside the bend
     stirrup_length: Size  # along the wall
     spacing: Size  # between stirrups, vertically
-    section: Literal["AA", "BB"] | None = None  # default: both
+    section: Literal["AA", "BB", "3D"] | None = None  # default: both plane sections
+    spring_faces: Annotated[
+        tuple[Literal["leg", "cover", "end"], ...], BeforeValidator(listed), Field(min_length=1)
+    ] = ("leg",)
+    fictitious_supports: StrictBool = True
     bar_diameter: Size = default("10 mm")
     cover: Size = default("50 mm")
     wall_thickness: Size = default("550 mm")
@@ -47,6 +51,8 @@ class SoilMixParameters(Table):
             )
         if self.stirrup_length < 2 * (self.radius + self.bar_diameter):
             raise Invalid("stirrup_length", "it is shorter than its two bends", "check its unit")
+        if self.section in ("BB", "3D") and "spring_faces" in self.model_fields_set:
+            raise Invalid("spring_faces", "it places the springs of section AA'", "leave it out")
         return self
 
     @property
@@ -68,9 +74,14 @@ class SoilMixParameters(Table):
         return math.pi * self.bar_diameter**2 / 4
 
     @property
+    def right(self) -> float:
+        """The x of the plan's far face. The arc lands between the stirrup's leg and this one."""
+        return self.axis + self.loaded_length("AA")
+
+    @property
     def offset(self) -> float:
         """The x of section BB's free face, clear of AA'."""
-        return self.axis + self.loaded_length("AA") + self.side / 2
+        return self.right + self.side / 2
 
     @property
     def sections(self) -> tuple[str, ...]:
@@ -85,7 +96,10 @@ class SoilMixParameters(Table):
         )
 
     def thickness(self, section: str) -> float:
+        """Of what is loaded."""
+        if section == "3D":
+            return self.spacing / 2
         return (5 if section == "AA" else 2) * self.bar_diameter
 
     def loaded_length(self, section: str) -> float:
-        return self.lever / 2 / math.sin(math.radians(self.angle("AA"))) if section == "AA" else self.spacing / 2
+        return self.lever / 2 / math.sin(math.radians(self.angle("AA"))) if section != "BB" else self.spacing / 2

@@ -22,7 +22,11 @@ def _load(section: str, study: SoilMixAssessment, ax: Axes) -> None:
     if (first := study.first_crack(section)) is not None:
         ax.plot(movement[np.argmax(load >= first * (1 - 1e-9))], first, "s", label=f"strut splits, {first:.3g} {force}")
     ax.plot(movement[peak], load[peak], "^", markersize=9, label=f"peak, {load[peak]:.3g} {force}")
-    ax.set(title=f"Section {section}'", xlabel=f"movement of the load ({unit})", ylabel=f"load on the slice ({force})")
+    ax.set(
+        title="The corner" if section == "3D" else f"Section {section}'",
+        xlabel=f"movement of the load ({unit})",
+        ylabel=f"load on the slice ({force})",
+    )
     ax.legend(loc="lower right")
 
 

@@ -1,7 +1,8 @@
 """Two plane sections through a stirrup's corner in a soil-mix wall, after Dik, each loaded through its peak.
 
-They stand side by side in one mesh, and each has a stage of its own. In AA', the plan, x runs along the wall and y
-across it, and the corner is near the origin. In BB', the elevation, x runs in from the wall's free face and y is up.
+The whole corner is in `corner.py`. The sections stand side by side in one mesh, and each has a stage of its own. In
+AA', the plan, x runs along the wall and y across it, and the corner is near the origin. In BB', the elevation, x runs
+in from the wall's free face and y is up.
 """
 
 from __future__ import annotations
@@ -15,6 +16,7 @@ from fem.errors import InputError
 from fem.model.definition import STAGED, Definition, require_known
 from fem.results.run import Assessment, Plot, RunData
 from fem.studies.soil_mix.assessment import SoilMixAssessment
+from fem.studies.soil_mix.corner import WHOLE, corner_tables
 from fem.studies.soil_mix.parameters import SoilMixParameters
 from fem.studies.study import Kind, Study
 from materials.cemented import Cemented
@@ -35,8 +37,7 @@ class SoilMix(Study, SoilMixParameters):
         return {"x": -strength * math.cos(angle), "y": -strength * math.sin(angle)}
 
     def _plan(self, strength: float, units: Units) -> dict[str, Any]:
-        side, axis, bar = self.side, self.axis, self.bar_diameter
-        right = axis + self.loaded_length("AA")  # the arc lands between the stirrup's leg and the far corner
+        side, axis, bar, right = self.side, self.axis, self.bar_diameter, self.right
         stirrup = {
             "line": [[right + bar, axis], [axis, axis], [axis, side + bar]],
             "bend_radius": self.radius + bar / 2,
@@ -49,13 +50,17 @@ class SoilMix(Study, SoilMixParameters):
             "tail": "fixed",
         }
         shear = SPRING_SHEAR * units.kilopascal / units.metre
+        faces = {"leg": [[right, 0], [right, side]], "cover": [[0, 0], [right, 0]], "end": [[0, 0], [0, side]]}
+        springs: dict[str, Any] = {
+            "AA springs" if face == "leg" else f"AA {face} springs": {"line": faces[face], "table": _springs(units)}
+            for face in self.spring_faces
+        }
+        if self.fictitious_supports:
+            springs["AA auxiliary"] = {"line": [[right, 0], [right, 2 * axis]], "shear_stiffness": shear}
         return {
             "regions": {"AA": {"material": "section", "polygon": [[0, 0], [right, 0], [right, side], [0, side]]}},
             "cables": {"stirrup": stirrup},
-            "springs": {
-                "AA springs": {"line": [[right, 0], [right, side]], "table": _springs(units)},
-                "AA auxiliary": {"line": [[right, 0], [right, 2 * axis]], "shear_stiffness": shear},
-            },
+            "springs": springs,
             "loads": {"arc": {"line": [[axis, side], [right, side]], "traction": self._traction("AA", strength)}},
         }
 
@@ -96,6 +101,12 @@ class SoilMix(Study, SoilMixParameters):
             raise InputError("soil_mix.confinement", "it is over half the compressive strength", "check its unit")
         size, strength = model.mesh.size or self.bar_diameter, material.compressive_strength
         parts = {"AA": self._plan(strength, units), "BB": self._elevation(strength, units, size)}
+        element, weightless = model.mesh.element or "q4", {"section": material.model_copy(update={"unit_weight": 0.0})}
+        if self.section == WHOLE:
+            stirrup = parts["AA"]["cables"]["stirrup"]
+            return corner_tables(self, stirrup, _springs(units), strength, model.mesh.size, element) | {
+                "materials": weightless
+            }
         tables = {table: parts["AA"].get(table, {}) | parts["BB"].get(table, {}) for table in STAGED}
         stages = [
             {
@@ -109,8 +120,8 @@ class SoilMix(Study, SoilMixParameters):
         ]
         steel = {"model": "elastic", "unit_weight": 0, "young": self.steel_young, "poisson": 0.3}
         return tables | {
-            "materials": {"section": material.model_copy(update={"unit_weight": 0.0}), "steel": steel},
-            "mesh": {"size": size, "element": model.mesh.element or "q4"},
+            "materials": weightless | {"steel": steel},
+            "mesh": {"size": size, "element": element},
             "stages": stages,
         }
 
@@ -133,7 +144,7 @@ def _refuse_additions(model: Definition) -> None:
     """The sections are slices that stand side by side, so the coordinates mean nothing outside the study."""
     if model.analysis not in (None, "plane_strain"):
         raise InputError("analysis", "the sections are in plane strain", "leave `analysis` out")
-    for key in ("water", "safety", *STAGED):
+    for key in ("water", "safety", "slice", *STAGED):
         if getattr(model, key):
             raise InputError(key, "the soil-mix study makes its own loads and stages", "leave it out")
 

@@ -69,5 +69,9 @@ def limit(value: float | None, scale: float = 1.0) -> float:
 
 
 def reading(chosen: Array, positions: Array, **values: Array) -> dict[str, Array]:
-    x, y = positions[chosen].reshape(-1, 2).T
-    return {"x": x, "y": y} | {key: array[chosen].ravel() for key, array in values.items()}
+    places = dict(zip("xyz", positions[chosen].reshape(-1, positions.shape[-1]).T, strict=False))
+    return places | {key: array[chosen].ravel() for key, array in values.items()}
+
+
+def joined(readings: Sequence[dict[str, Array]]) -> dict[str, Array]:
+    return {key: np.concatenate([each[key] for each in readings]) for key in readings[0]}

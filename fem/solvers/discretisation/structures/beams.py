@@ -163,7 +163,7 @@ class Beams(Structures):
 
     def node_at(self, point: tuple[float, float]) -> int | None:
         nodes = self.nodes.ravel()
-        near = nodes[np.hypot(*(self.ground.xy[nodes] - point).T) <= 2 * self.ground.mesh.tolerance]
+        near = nodes[np.hypot(*(self.ground.xy[nodes, :2] - point).T) <= 2 * self.ground.mesh.tolerance]
         return int(near[0]) if len(near) else None
 
     def tie(self, key: str, name: str, point: Array) -> tuple[Array, Array]:

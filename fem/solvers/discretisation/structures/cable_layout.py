@@ -32,8 +32,8 @@ class Layout:
     bonded: Array  # the length of bond that each element has, by element
 
 
-def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, pulled: bool) -> Layout:
-    key, mesh, path = f"cables.{name}", ground.mesh, cable.path()
+def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, pulled: bool) -> Layout:
+    key, mesh = f"cables.{name}", ground.mesh
     corners = chainages(path)
 
     def place(chainage: Array) -> Array:
@@ -41,9 +41,10 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, pulled: bool)
 
     # A pull passes through a stub of bare bar, so that no bond lumped at the head adds to the bar's capacity.
     free = max(cable.free_length, 2e-5 * corners[-1] * pulled)
-    crossings, between_regions = _crossings(mesh, path, corners)
+    found = _crossings(mesh, path[:, :2], corners), ground.layer_crossings(path, corners)
+    crossings, between_regions = map(np.concatenate, zip(*found, strict=True))
     stops = _distinct([*corners, free, *crossings[between_regions & (crossings > free)]], 1e-5 * corners[-1])
-    hosts = Probes.at(mesh, place((stops[1:] + stops[:-1]) / 2), reach=1e-4).cells
+    hosts = ground.probes(place((stops[1:] + stops[:-1]) / 2), reach=1e-4).cells
     chainage, bonded = [stops[:1]], []
     for (start, end), host in zip(pairwise(stops), hosts, strict=True):
         held = host >= 0 and (start + end) / 2 > free
@@ -64,7 +65,7 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, pulled: bool)
     if not bond.any() and not cable.tail:
         raise InputError(f"{key}.line", "no bonded length lies in the ground", "check the line against the regions")
     xy = place(along)
-    probes = Probes.at(ground.cut.mesh, xy)
+    probes = ground.probes(xy)
     nodes, weights = _bearing(ground, probes, xy, cable.bearing_width)
     slips: Array = (np.append(bond, 0) + np.append(0, bond) == 0) | (cable.bond is not None)
     for end, tie, word in ((0, cable.head, "head"), (-1, cable.tail, "tail")):
@@ -82,24 +83,21 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, pulled: bool)
         )
     if (probes.cells[1:-1] < 0)[np.isin(along[1:-1].round(9), corners.round(9))].any():
         raise InputError(f"{key}.line", "it turns a corner outside the ground", "make it straight there")
-    return Layout(
-        xy,
-        along,
-        probes,
-        nodes,
-        weights,
-        slips,
-        bond,
-    )
+    return Layout(xy, along, probes, nodes, weights, slips, bond)
 
 
 def _bearing(ground: Ground, probes: Probes, xy: Array, width: float | None) -> tuple[Array, Array]:
     """Nodes and weights for the ground's movement at each point, or for its mean over a strip across the cable."""
     nodes, weights = probes.interpolation()
     if width is not None:
-        across = np.gradient(xy, axis=0)[:, ::-1] * [-1, 1]
-        across *= width / np.linalg.norm(across, axis=1, keepdims=True)
-        strips = [Probes.at(ground.cut.mesh, xy + share * across).interpolation() for share in (-0.4, -0.2, 0.2, 0.4)]
+        along = np.gradient(xy, axis=0)
+        if xy.shape[1] == 2:
+            across = along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True)
+            offsets = [share * across for share in (-0.4, -0.2, 0.2, 0.4)]
+        else:  # round the bar, in two directions across it
+            across = np.linalg.svd(along[:, None])[2]
+            offsets = [share * across[:, axis] for share in (-0.4, 0.4) for axis in (1, 2)]
+        strips = [ground.probes(xy + width * offset).interpolation() for offset in offsets]
         nodes, weights = (np.hstack(arrays) for arrays in zip((nodes, weights), *strips, strict=True))
     weights[np.abs(weights) < 1e-5] = 0
     return nodes, weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)

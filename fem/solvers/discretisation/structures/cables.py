@@ -23,14 +23,17 @@ class Cables(Structures):
     table = "cables"
 
     def __init__(self, ground: Ground, beams: Beams) -> None:
-        self.ground, self.beams, self.names, self.parts = ground, beams, list(ground.model.cables), []
+        """`names` and `tables` have an entry for each strand. A cable has one, unless a slice smears it along z."""
+        rows = [(name, table, each) for name, table in ground.model.cables.items() for each in ground.strands(table)]
+        self.ground, self.beams, self.names, self.parts = ground, beams, [name for name, _, _ in rows], []
         self.bond: Bond | None = None
+        self.tables = tables = [table for _, table, _ in rows]
         if not self.names:
             return
-        self.tables = tables = list(ground.model.cables.values())
+        self.density, self.widths = np.array([(strand.bars, strand.width) for _, _, strand in rows]).T
         pulled = {load.cable for load in ground.model.loads.values()}
         self.layouts = layouts = [
-            lay_out(ground, beams, name, table, name in pulled) for name, table in ground.model.cables.items()
+            lay_out(ground, beams, name, table, strand.path, name in pulled) for name, table, strand in rows
         ]
         self.xy, self.slips, bonded = (
             np.concatenate([getattr(layout, key) for layout in layouts]) for key in ("xy", "slips", "bonded")
@@ -60,10 +63,8 @@ class Cables(Structures):
         self.along = self._to_nodes(chords / lengths[:, None])
         self.along /= np.linalg.norm(self.along, axis=1, keepdims=True)
         stretch, slip = self._kinematics(chords / lengths[:, None])
-        # Bars in each unit of length out of the plane; round an axis, `spacing` is an arc at the head.
-        self.density = ground.kinematics.thickness(self.xy[self.heads]) / [table.spacing or 1.0 for table in tables]
-        rows = [(t.young * t.area, limit(t.capacity), limit(t.rupture_strain), t.tension_only) for t in tables]
-        self.bar = Bar(stretch, lengths, self.density[self.owner], np.array(rows)[self.owner])
+        sections = [(t.young * t.area, limit(t.capacity), limit(t.rupture_strain), t.tension_only) for t in tables]
+        self.bar = Bar(stretch, lengths, self.density[self.owner], np.array(sections)[self.owner])
         self.parts = [self.bar]
         self._add_bond(slip)
 
@@ -78,12 +79,14 @@ class Cables(Structures):
         """The matrices that give each element's stretch and each node's slip."""
         count, size, dofs = len(self.xy), self.ground.size, self.ground.unknowns.movement(self.nodes.ravel())
         rows = np.repeat(np.arange(count), self.nodes.shape[1])
-        host = [csr_array((self.weights.ravel(), (rows, dofs[:, axis])), (count, size)) for axis in range(2)]
+        host = [
+            csr_array((self.weights.ravel(), (rows, dofs[:, axis])), (count, size)) for axis in range(self.xy.shape[1])
+        ]
         slip = csr_array((1.0 * self.slips, (np.arange(count), self.unknowns)), (count, size))
-        for axis in range(2):
+        for axis in range(self.xy.shape[1]):
             slip = slip - diags_array(self.along[:, axis] * self.slips) @ host[axis]
         stretch = slip[self.first + 1] - slip[self.first]
-        for axis in range(2):
+        for axis in range(self.xy.shape[1]):
             stretch = stretch + diags_array(directions[:, axis]) @ (host[axis][self.first + 1] - host[axis][self.first])
         return stretch, slip
 
@@ -103,8 +106,7 @@ class Cables(Structures):
         self.bond = Bond(
             slip[at], self.tributary[at] * self.density[self.node_owner[at]], stiffness, strength, friction
         )
-        tx, ty = self.along[at].T
-        across = np.column_stack([ty * ty, tx * tx, 1 - flat, -2 * tx * ty]) / (2 - flat)[:, None]
+        across = _across(self.along[at], flat > 0)
         if friction.any():
             solids = self.ground.solids
             pairs = list(zip(solids, self.probes.stress_operators(solids, at, -across), strict=True))
@@ -113,10 +115,13 @@ class Cables(Structures):
             )
         self.parts = [self.bar, self.bond]
 
-    def head(self, name: str) -> tuple[int, Array]:
-        """The unknown at a cable's first point, and the direction that it stands for."""
-        node = self.heads[self.names.index(name)]
-        return int(self.unknowns[node]), self.along[node]
+    def _strands(self, name: str) -> Array:
+        return np.flatnonzero(np.array(self.names) == name)
+
+    def head(self, name: str) -> tuple[Array, Array, Array]:
+        """The unknown at each strand's first point, the x, y and z of its direction, and the strand's width."""
+        nodes = self.heads[strands := self._strands(name)]
+        return self.unknowns[nodes], _spatial(self.along[nodes]), self.widths[strands]
 
     def place(self, present: Collection[str], active_cells: Array) -> None:
         if not self.parts:
@@ -154,7 +159,7 @@ class Cables(Structures):
         index = self.names.index(name)
         first, last = np.flatnonzero(self.node_owner == index)[[0, -1]]
         ends = ("head", first), ("tail", last)
-        return [(word, self.xy[node], self.along[node]) for word, node in ends if self.slips[node]]
+        return [(word, self.xy[node, :2], self.along[node, :2]) for word, node in ends if self.slips[node]]
 
     def lost(self, present: Collection[str]) -> list[str]:
         """The cables that should be there, but have been dug out wholly or at an end that is tied."""
@@ -165,27 +170,28 @@ class Cables(Structures):
                 not active.any() or (table.head and not active[0]) or (table.tail and not active[-1])
             ):
                 lost.append(name)
-        return lost
+        return list(dict.fromkeys(lost))
 
     def props(self, active_cells: Array) -> list[str]:
         """The cables that can push, and are preloaded or span an opening."""
         names = []
-        for index, (name, table) in enumerate(self.ground.model.cables.items()):
+        for index, (name, table) in enumerate(zip(self.names, self.tables, strict=True)):
             if table.tension_only or self.bonded[self.owner == index].any():
                 continue
             middle = self.xy[self.node_owner == index].mean(axis=0, keepdims=True)
-            if table.preload or Probes.at(self.ground.mesh, middle, active_cells).cells[0] < 0:
+            if table.preload or self.ground.probes(middle, active_cells).cells[0] < 0:
                 names.append(name)
-        return names
+        return list(dict.fromkeys(names))
 
     def reactions(self) -> dict[str, Array]:
-        reactions = {}
+        reactions: dict[str, Array] = {}
         for index, name in enumerate(self.names):
             elements = np.flatnonzero(self.owner == index)
             for word, element, side in (("head", elements[0], 0), ("tail", elements[-1], 1)):
                 if getattr(self.tables[index], word) == FIXED and self.bar.active[element]:
                     pull = self.bar.committed["stress"][element, 0, 0] * self.density[index] * (2 * side - 1)
-                    reactions[f"{name} {word}"] = pull * np.append(self.along[self.first[element] + side], 0)
+                    force = pull * _spatial(self.along[self.first[element] + side])
+                    reactions[f"{name} {word}"] = reactions.get(f"{name} {word}", 0.0) + force
         return reactions
 
     def spare(self, cells: Array) -> None:
@@ -217,7 +223,7 @@ class Cables(Structures):
     def at_capacity(self) -> list[str]:
         if not self.parts:
             return []
-        return [self.names[index] for index in np.unique(self.owner[self.bar.at_capacity()])]
+        return list(dict.fromkeys(self.names[index] for index in self.owner[self.bar.at_capacity()]))
 
     def read(self) -> Readings:
         if not self.parts:
@@ -239,5 +245,19 @@ class Cables(Structures):
         capacity = self.bar.reduced_capacity[:, 0]
         forces = np.clip(forces, np.where(self.bar.taut_only[:, None], 0, -capacity), capacity)
         values = dict(force=forces, slip=slip[ends], broken=np.repeat(state["broken"][:, None], 2, axis=1))
-        built = np.unique(self.owner[self.bar.active])
-        return {self.names[i]: reading(self.bar.active & (self.owner == i), self.xy[ends], **values) for i in built}
+        built = {name: self.bar.active & np.isin(self.owner, self._strands(name)) for name in self.names}
+        return {name: reading(chosen, self.xy[ends], **values) for name, chosen in built.items() if chosen.any()}
+
+
+def _spatial(vectors: Array) -> Array:
+    return np.pad(vectors, [(0, 0)] * (vectors.ndim - 1) + [(0, 3 - vectors.shape[-1])])
+
+
+def _across(along: Array, flat: Array) -> Array:
+    """The mix of the stresses that gives their mean round a bar, or the one across a strap that lies along z."""
+    tangent = _spatial(along)
+    normal = np.cross(tangent, [0, 0, 1])
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
+    round_bar = (np.eye(3) - tangent[:, None] * tangent[..., None]) / 2
+    tensor = np.where((flat & normal.any(axis=1))[:, None, None], normal[:, None] * normal[..., None], round_bar)
+    return (tensor[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]] * [1, 1, 1, 2, 2, 2])[:, : 2 * along.shape[1]]

@@ -10,7 +10,7 @@ from numpy import ndarray as Array
 from elements.membrane import ALONG, OUT_OF_PLANE, SHEAR, Membrane
 from fem.errors import InputError
 from fem.model.meshing import directed, edges_of, require_covered
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import Faces, Ground
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading
 
 
@@ -19,22 +19,23 @@ class Linings(Structures):
 
     def __init__(self, ground: Ground) -> None:
         self.ground, mesh = ground, ground.mesh
-        self.linings: dict[str, tuple[Array, Membrane]] = {}
+        self.linings: dict[str, tuple[Faces, Membrane]] = {}
         for name, lining in ground.model.linings.items():
             edges = edges_of(mesh, f"linings.{name}", lining)
             require_covered(mesh, f"linings.{name}", lining, edges)
             if np.isin(edges, ground.opened).any():
                 raise InputError(f"linings.{name}", "a membrane cannot slide on an interface", "make it a beam")
             section = lining.young * lining.thickness, lining.poisson, lining.unit_weight * lining.thickness
-            part = Membrane(directed(mesh, lining, edges, ground.cut.left[edges]), ground.unknowns, *section)
+            faces = ground.faces(lining, edges, directed(mesh, lining, edges, ground.cut.left[edges]))
+            part = Membrane(faces.nodes, ground.unknowns, *section)
             compression, tension = lining.compressive_strength, lining.tensile_strength
             part.capacities = -limit(compression, lining.thickness), limit(tension, lining.thickness)
-            self.linings[name] = edges, part
+            self.linings[name] = faces, part
         self.parts = [part for _, part in self.linings.values()]
 
     def place(self, present: Collection[str], active_cells: Array) -> None:
-        for name, (edges, part) in self.linings.items():
-            left, right = self.ground.sides_in_ground(edges, active_cells)
+        for name, (faces, part) in self.linings.items():
+            left, right = faces.in_ground(active_cells)
             part.activate((left | right) & (name in present))
 
     def pieces(self) -> Iterator[Piece]:

@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 
 from elements.unit_cell import UnitCell
 from fem.solvers.discretisation.ground import Ground
-from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading
+from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, joined, limit, reading
 
 
 class Reinforcements(Structures):
@@ -18,9 +18,9 @@ class Reinforcements(Structures):
     def __init__(self, ground: Ground) -> None:
         self.families: dict[str, list[UnitCell]] = {name: [] for name in ground.model.reinforcements}
         for name, bars in ground.model.reinforcements.items():
-            for block, solid in zip(ground.mesh.blocks, ground.solids, strict=True):
+            for block, solid in zip(ground.cut.mesh.blocks, ground.solids, strict=True):
                 cells = np.flatnonzero(
-                    np.isin(block.region, [ground.mesh.regions.index(region) for region in bars.regions])
+                    np.isin(block.region, [ground.cut.mesh.regions.index(region) for region in bars.regions])
                 )
                 if len(cells):
                     directions = bars.directions(solid.geometry.positions[cells])
@@ -46,5 +46,5 @@ class Reinforcements(Structures):
         for name, parts in self.families.items():
             pieces = [reading(part.active, part.positions, force=part.committed["stress"]) for part in parts]
             if any(part.active.any() for part in parts):
-                readings[name] = {key: np.concatenate([piece[key] for piece in pieces]) for key in pieces[0]}
+                readings[name] = joined(pieces)
         return readings

@@ -11,7 +11,7 @@ from elements import spring
 from fem.errors import InputError
 from fem.model.meshing import edges_of, require_covered
 from fem.solvers.discretisation.ground import Ground
-from fem.solvers.discretisation.structures.base import Readings, Structures, reading
+from fem.solvers.discretisation.structures.base import Readings, Structures, joined, reading
 
 
 class Springs(Structures):
@@ -19,38 +19,41 @@ class Springs(Structures):
 
     def __init__(self, ground: Ground) -> None:
         self.ground, mesh = ground, ground.mesh
-        self.beds: dict[str, tuple[Array, spring.Springs]] = {}
+        self.beds: dict[str, list[tuple[Array, spring.Springs]]] = {}  # each part, with the cells that it bears on
         for name, bed in ground.model.springs.items():
-            edges = edges_of(mesh, f"springs.{name}", bed)
-            require_covered(mesh, f"springs.{name}", bed, edges)
-            if (mesh.edges.right[edges] >= 0).any():
-                raise InputError(f"springs.{name}", "it has ground on both sides", "put it on the mesh's boundary")
-            self.beds[name] = (
-                edges,
-                spring.Springs(ground.cut.left[edges], ground.unknowns, bed.curve, bed.shear_stiffness),
-            )
-        self.parts = [part for _, part in self.beds.values()]
+            edges = None if bed.covers_plane else edges_of(mesh, f"springs.{name}", bed)
+            if edges is not None:
+                require_covered(mesh, f"springs.{name}", bed, edges)
+                if (mesh.edges.right[edges] >= 0).any():
+                    raise InputError(f"springs.{name}", "it has ground on both sides", "put it on the mesh's boundary")
+            self.beds[name] = [
+                (patch.cells, spring.Springs(patch, ground.unknowns, bed.curve, bed.shear_stiffness))
+                for patch in ground.patches(bed, edges)
+            ]
+        self.parts = [part for bed in self.beds.values() for _, part in bed]
 
     def place(self, present: Collection[str], active_cells: Array) -> None:
-        for name, (edges, part) in self.beds.items():
-            part.activate(active_cells[self.ground.mesh.edges.left[edges]] & (name in present))
+        for name, bed in self.beds.items():
+            for cells, part in bed:
+                part.activate(active_cells[cells] & (name in present))
+
+    def _built(self) -> dict[str, list[spring.Springs]]:
+        built = {name: [part for _, part in bed if part.active.any()] for name, bed in self.beds.items()}
+        return {name: parts for name, parts in built.items() if parts}
 
     def read(self) -> Readings:
-        return {
-            name: reading(
-                part.active,
-                part.positions,
-                pressure=-part.committed["stress"][..., spring.NORMAL],
-                shear=part.committed["stress"][..., spring.ALONG],
-            )
-            for name, (_, part) in self.beds.items()
-            if part.active.any()
-        }
+        return {name: joined([_reading(part) for part in parts]) for name, parts in self._built().items()}
 
     def reactions(self) -> dict[str, Array]:
-        components = self.ground.kinematics.components
+        count = self.ground.kinematics.components
         return {
-            name: np.pad(-part.forces().reshape(-1, components).sum(axis=0), (0, 3 - components))
-            for name, (_, part) in self.beds.items()
-            if part.active.any()
+            name: np.pad(-np.vstack([part.forces().reshape(-1, count) for part in parts]).sum(axis=0), (0, 3 - count))
+            for name, parts in self._built().items()
         }
+
+
+def _reading(part: spring.Springs) -> dict[str, Array]:
+    """In a slice, the shear is the size of its two components."""
+    stress = part.committed["stress"]
+    shear = stress[..., spring.ALONG] if stress.shape[2] == 2 else np.linalg.norm(stress[..., spring.ALONG :], axis=-1)
+    return reading(part.active, part.positions, pressure=-stress[..., spring.NORMAL], shear=shear)
