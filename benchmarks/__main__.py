@@ -16,7 +16,7 @@ from benchmarks.rows import Row
 PUBLISHED = ("spiling", "slopes", "stabilised_wall", "geonail", "compaction", "soil_mix")
 # These are slow, and they need the machine to themselves.
 MEASUREMENTS = ("startup", "sweep", "speed", "scale", "robustness", "jobs", "adaptation")
-BY_NAME = ("sites", "water", "settlement", *MEASUREMENTS)
+BY_NAME = ("sites", "water", "settlement", "slice", *MEASUREMENTS)
 NAMES = PUBLISHED + BY_NAME
 
 
@@ -77,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Published values beside computed ones.")
     choices = (
         f"by default {', '.join(PUBLISHED)}; only by name {', '.join(BY_NAME)}. "
-        "Parts of jobs, sites, water, settlement, speed, scale and robustness can be chosen, "
+        "Parts of soil_mix, jobs, sites, water, settlement, slice, speed, scale and robustness can be chosen, "
         "as in jobs:cantilever,steps"
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=choices)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -14,6 +14,7 @@ Label = Literal[
     "fitted",  # inputs were inferred from the reference
     "derived",  # another row, multiplied by a constant
     "solver rule",  # it follows from how the solver steps or stops
+    "range",  # the published value lies between those that other readings of its unstated inputs give
     "consistency",  # the reference is another run of terrafem
 ]
 
@@ -55,6 +56,23 @@ def at_least(quantity: str, limit: float, computed: float | None, source: str = 
     """A limit that has no source is a target."""
     row = Row(f"{quantity}, at least", limit, source, computed, None, computed is not None and bool(computed >= limit))
     return row if source else labelled("target", row)
+
+
+def spanned(quantity: str, reference: float, source: str, computed: Sequence[float | None]) -> Row:
+    """Whether a published value lies in the range that plausible unstated inputs give. It shows the nearest."""
+    found = [value for value in computed if value is not None]
+    low, high = min(found), max(found)
+    name = f"{quantity}: {low:.3g} to {high:.3g} holds the published value"
+    return Row(
+        name,
+        reference,
+        source,
+        min(found, key=lambda value: abs(value - reference)),
+        None,
+        None,
+        "range",
+        low <= reference <= high,
+    )
 
 
 def exactly(quantity: str, target: float, computed: float | None) -> Row:

@@ -2,12 +2,14 @@
 
 Its figures are lost, so the geometry is assumed. AA': a block 300 mm deep, with the arc's 250 mm landing between the
 stirrup's leg and the far corner; springs and the auxiliary support on the face that the other leg leaves by. BB': the
-diagonal aimed at a fixed bar 50 mm above the springs. The springs are a metre long, the bond is 1 MPa, and cracks
-rotate. The thesis stops where its iteration diverges; here a failure load is the top of a curve.
+diagonal aimed at a fixed bar 50 mm above the springs. 3D: that plan on that bed, under that diagonal. The springs are a
+metre long and the bond is 1 MPa. Cracks are fixed and the cells are the thesis's size, as it states. The thesis stops
+where its iteration diverges; here a failure load is the top of a curve.
 """
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -16,9 +18,9 @@ import numpy as np
 
 import fem
 from benchmarks import soil_mix_quantities
-from benchmarks.rows import Label, Row, at_least, at_most, labelled, near, note, warm_seconds
+from benchmarks.rows import Label, Row, at_least, at_most, labelled, near, note, spanned, warm_seconds
 
-MIX = dict(model="cemented", unit_weight=20, compressive_strength=5000)
+MIX = dict(model="cemented", unit_weight=20, compressive_strength=5000, cracks="fixed")
 TABLES: dict[str, Any] = dict(
     materials=dict(mix=MIX), soil_mix=dict(material="mix", radius=0.05, stirrup_length=1.1, spacing=0.15, factor=1)
 )
@@ -34,20 +36,33 @@ TABLE_4_3 = {  # radius in bar diameters: first crack and failure at each stirru
 ELEVATIONS = {0.05: (1.5, 4.6, 0.15, 0.68, 68), 0.15: (1.8, 6.6, 0.22, 1.17, 117), 0.25: (1.8, 5.5, 0.23, 1.15, 115)}
 # The tie ratio is the thesis's equation 4.1. The tie's force and length are the failure load times a constant.
 STRUT_AND_TIE: dict[str, Label] = {"tie_ratio": "arithmetic", "tie_force": "derived", "cracked_length": "derived"}
+TABLE_4_7 = {  # by radius in diameters and spacing in mm: first crack, failure, and the plane that governs
+    (2, 50): (32.3, 50.0, "AA"), (2, 150): (38.8, 58.6, "BB"), (2, 250): (32.2, 44.0, "BB"),
+    (5, 50): (41.4, 58.6, "AA"), (5, 150): (47.4, 70.7, "BB"), (5, 250): (44.0, 52.0, "BB"),
+    (7, 50): (53.7, 74.4, "AA"), (7, 150): (55.4, 71.5, "BB"), (7, 250): (44.0, 55.8, "BB"),
+    (10, 50): (37.4, 73.3, None), (10, 150): (43.1, 63.8, "BB"), (10, 250): (44.0, 47.0, "BB"),
+}  # fmt: skip
+LAYOUTS = (("leg",), ("cover",), ("leg", "end"), ("leg", "cover"))
 TABLE_4_8 = {5: (2, 150), 10: (5, 250), 15: (5, 150), 20: (7, 150), 25: (7, 100), 30: (7, 50)}
 TABLE_VI_1 = {2: (13.40, 0.51), 5: (33.49, 0.51), 10: (66.98, 0.51)}
 TOLERANCE = 0.25
 
 
 @cache
-def section(name: str, size: float = 0.01, cracks: str = "rotating", **keys: float) -> dict[str, Any]:
+def section(name: str, size: float | None = None, cracks: str = "fixed", **keys: Any) -> dict[str, Any]:
     changes = {f"soil_mix.{key}": value for key, value in keys.items()} | {
         "mesh.size": size,
         "materials.mix.cracks": cracks,
     }
-    summary = MODEL.replace(changes | {"soil_mix.section": name}).solve().summary()
+    start, summary = (
+        time.perf_counter(),
+        MODEL.replace(changes | {"soil_mix.section": name}).solve(progress=False).summary(),
+    )
     curve = summary["stages"][0].get("curve", {}).get("factor", [1])
-    return summary["soil_mix"].get(name, {}) | {"fall": 100 * (1 - curve[-1] / max(curve))}
+    return summary["soil_mix"].get(name, {}) | {
+        "fall": 100 * (1 - curve[-1] / max(curve)),
+        "seconds": time.perf_counter() - start,
+    }
 
 
 def sections() -> Iterator[Row]:
@@ -95,19 +110,66 @@ def sections() -> Iterator[Row]:
     yield labelled("solver rule", at_least("least fall after the peak in the 15 sections, %", 5, min(falls)))
 
 
+def _corner(radius: int, spacing: int, **keys: Any) -> dict[str, Any]:
+    return section("3D", radius=radius / 100, spacing=spacing / 1000, **keys)
+
+
+def corners() -> Iterator[Row]:
+    for (radius, spacing), (first, failure, plane) in TABLE_4_7.items():
+        found, name = _corner(radius, spacing), f"3D, {radius} diameters at {spacing} mm"
+        yield near(f"{name}: first crack", first, "Table 4.7", found.get("first_crack_load"), TOLERANCE)
+        yield near(f"{name}: failure", failure, "Table 4.7", found.get("failure_load"), TOLERANCE)
+        level = {"AA": 0, "BB": 1}.get(found.get("governing_plane", ""))
+        governs = f"{name}: BB' governs (1 is yes)"
+        yield near(governs, int(plane == "BB"), "Table 4.7", level, 0) if plane else note(governs, level)
+        yield note(
+            f"{name}: share on the fictitious supports",
+            found.get("reaction_shares", {}).get("auxiliary"),
+            "0.2 to 0.25",
+        )
+        yield note(
+            f"{name}: failure without them", _corner(radius, spacing, fictitious_supports=False).get("failure_load")
+        )
+    yield at_most("3D: seconds for the slowest", 120, max(_corner(*case)["seconds"] for case in TABLE_4_7))
+
+
 def guidelines() -> Iterator[Row]:
-    table = fem.stirrup_guidelines(MODEL, list(TABLE_4_8))
-    for row, (radius, spacing) in zip(table, TABLE_4_8.values(), strict=True):
-        name = f"{row.depth} m deep, {row.governing_section}' governs"
-        yield near(f"{name}: radius in diameters", radius, "Table 4.8", row.radius and round(100 * row.radius), 0)
-        yield near(f"{name}: spacing in mm", spacing, "Table 4.8", row.spacing and round(1000 * row.spacing), 0)
-    yield near(
-        "depths at which BB' governs",
-        len(table),
-        "section 4.3.2",
-        sum(row.governing_section == "BB" for row in table),
-        0,
-    )
+    """By the thesis's rule: the depth at the first crack, with no factor. Its 100 mm lies between two of its cases."""
+    depths = {case: _corner(*case).get("depth_at_first_crack") or 0.0 for case in TABLE_4_7}
+    depths |= {(radius, 100): (depths[radius, 50] * 50 + depths[radius, 150] * 150) / 200 for radius, _ in TABLE_4_7}
+    for depth, case in TABLE_4_8.items():
+        reached = depths[case]
+        yield at_least(f"{case[0]} diameters at {case[1]} mm: depth at first crack", depth, reached, "Table 4.8")
+        radius, spacing = min(
+            (each for each in depths if depths[each] >= depth),
+            key=lambda each: (-each[1], each[0]),
+            default=(None, None),
+        )
+        yield note(f"ours for {depth} m: radius in diameters", radius)
+        yield note(f"ours for {depth} m: spacing in mm", spacing)
+
+
+def ranges() -> Iterator[Row]:
+    """The failure loads that other readings of what the thesis leaves unstated would give."""
+    for radius in (2, 5):
+        loads = [
+            section("AA", radius=radius / 100, stirrup_length=1.1, spring_faces=each).get("failure_load")
+            for each in LAYOUTS
+        ]
+        for layout, load in zip(LAYOUTS, loads, strict=True):
+            yield note(f"AA' {radius} diameters, springs on the {' and '.join(layout)}: failure", load)
+        yield spanned(f"AA' {radius} diameters, by the springs' layout", TABLE_4_3[radius][0][1], "Table 4.3", loads)
+    for spacing, row in ELEVATIONS.items():
+        loads = [
+            section("BB", spacing=spacing, **more).get("failure_load")
+            for more in ({}, dict(confinement=200), dict(cover=0.045))
+        ]
+        yield spanned(f"BB' {spacing} m, by the confinement and the bar's depth", row[1], "Table 4.4", loads)
+    for case in ((2, 50), (5, 150)):
+        loads = [
+            _corner(*case, **more).get("failure_load") for more in ({}, dict(bond_stress=500), dict(bond_stress=2500))
+        ]
+        yield spanned(f"3D, {case[0]} diameters at {case[1]} mm, by the bond", TABLE_4_7[case][1], "Table 4.7", loads)
 
 
 def beam(strength: float) -> tuple[float, float]:
@@ -139,12 +201,16 @@ def beams() -> Iterator[Row]:
 
 
 def numerics() -> Iterator[Row]:
+    coarse, fine = (_corner(5, 150, **more).get("failure_load") for more in ({}, dict(size=0.025)))
+    yield at_most("3D: change % of the peak with cells of 25 mm", 10, coarse and fine and 100 * abs(fine / coarse - 1))
     for name, keys in (("AA", dict(radius=0.05, stirrup_length=1.1)), ("BB", dict(spacing=0.15))):
         usual, finer = (section(name, **keys, **more).get("failure_load") for more in ({}, dict(size=0.005)))
         yield at_most(
             f"{name}': change % of the peak with cells halved", 10, usual and finer and 100 * abs(finer / usual - 1)
         )
-        yield note(f"{name}' with fixed cracks: failure", section(name, cracks="fixed", **keys).get("failure_load"))
+        yield note(
+            f"{name}' with rotating cracks: failure", section(name, cracks="rotating", **keys).get("failure_load")
+        )
         yield note(
             f"{name}' under 200 kPa of confinement: failure", section(name, confinement=200, **keys).get("failure_load")
         )
@@ -153,6 +219,13 @@ def numerics() -> Iterator[Row]:
         )
 
 
-def rows() -> Iterator[Row]:
-    for part in (sections, guidelines, beams, numerics, soil_mix_quantities.rows):
-        yield from part()
+CASES = dict(
+    sections=sections, corners=corners, guidelines=guidelines, ranges=ranges, beams=beams, numerics=numerics,
+    quantities=soil_mix_quantities.rows,
+)  # fmt: skip
+PARTS = tuple(CASES)
+
+
+def rows(*parts: str) -> Iterator[Row]:
+    for part in parts or PARTS:
+        yield from CASES[part]()

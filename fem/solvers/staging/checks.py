@@ -49,6 +49,12 @@ def before_solving(
     if not domain.model.supports:
         warnings += _overhang(domain)
     warnings += _cables_into_supports(domain, sequence[-1], constraints)
+    warnings += [
+        f"cables.{name} is one bar with no bond, so its force will zigzag from cell to cell, and depend on the mesh. "
+        "Give it a bond."
+        for name, cable in domain.model.cables.items()
+        if cable.is_single and cable.bond is None and cable.free_length < cable.length
+    ]
     warnings += _softer_swaps(domain, sequence)
     if sequence[-1].stage.relax is not None and sequence[-1].stage.relax < 1:
         warnings.append(f"The last stage releases only {sequence[-1].stage.relax:.0%} of the excavation force.")

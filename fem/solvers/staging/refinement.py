@@ -18,7 +18,7 @@ from fem.solvers.staging import safety_advice
 from fem.solvers.staging.construction import Construction
 from fem.solvers.staging.repetition import lead_up
 from fem.solvers.staging.safety import Examination
-from fem.solvers.staging.skin import deeper_mechanism, is_skin
+from fem.solvers.staging.skin import deeper_mechanism, edge_slips, is_skin
 from fem.solvers.staging.transfer import take_state
 from fem.solvers.staging.volume_loss import advance
 from fem.solvers.water.boundaries import exposed_edges
@@ -37,6 +37,7 @@ MAX_ROUNDS, MAX_LEVELS = 8, 5  # the second is the most times that one round spl
 LEAST_ERROR = 0.005
 FEW_CELLS = 60  # a band of fewer is far from resolved, and is split twice in one round
 SAME_BAND = 0.6  # a change measures the error only if this share of the new band lies in cells that were split for it
+HIDDEN = 0.9  # a slip by hand whose factor is under this share of the one found is beyond the error of the formula
 SHRINKING = 0.6  # a slip whose area falls to under this share in each of two rounds has no size of its own
 
 
@@ -95,6 +96,10 @@ class _Adaptation:
                 record.deeper = deeper_mechanism(self.first, record)
                 record.figures[f"deeper_{key}"] = record.deeper and record.deeper.figures[key]
                 record.warnings.append(safety_advice.skin(record, key, chasing, last.construction.domain.units.length))
+            elif not safety.load:
+                edge = min(edge_slips(self.first.construction.domain, self.phase), default=None)
+                if edge and edge[0] < HIDDEN * (record.figures[f"{key}_associated"] or 0):
+                    record.warnings.append(safety_advice.edge_slip(record, *edge))
         return record
 
     def _chasing(self) -> bool:

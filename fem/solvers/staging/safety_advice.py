@@ -131,6 +131,15 @@ def skin(record: Record, key: str, shrinking: bool, length: str) -> str:
     return f"{start} is that of {kind}, near {_place(slip)}, {deeper}"
 
 
+def edge_slip(record: Record, factor: float, load: str) -> str:
+    return (
+        f"Stage {record.name!r}: a slip at the edge of loads.{load} is weaker than the mechanism found, "
+        "and the mesh is "
+        f"too coarse to show it. By the bearing capacity of a strip 1 m wide, its factor is about {factor:.2f}. "
+        "That matters if the load is a footing, and seldom if it stands for traffic."
+    )
+
+
 def without_capacity(domain: Domain, record: Record, before: dict[str, Readings]) -> list[str]:
     """The structures that cannot fail, and that took up load as the limit was approached."""
     if record.fields is None or record.mechanism is None or record.cracking is not None:

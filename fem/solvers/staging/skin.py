@@ -6,12 +6,18 @@ passes through it, so the deeper factor errs a little on the unsafe side.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
+from fem.model.meshing import edges_of
+from fem.model.sequence import Phase
 from fem.solvers.discretisation.domain import Domain
+from fem.solvers.discretisation.probes import Probes
 from fem.solvers.limits.marking import Slip
 from fem.solvers.record import Record
 from fem.solvers.staging.safety import Examination
@@ -22,6 +28,7 @@ WEAK = 0.02  # the cohesion, over the weight of ground as deep as the slip is lo
 HUGGING = 0.6  # a slip with less than this share of its band in or beside the strengthened ground is not governed by it
 TRIES = 4  # each doubles the depth of the ground that is strengthened
 HOLD = 0.25  # the cohesion that is added, over the greatest compression in that ground
+EDGE_SLIP = 1.0  # m: the width of a slip at a load's edge that a mesh may be too coarse to show
 
 
 def is_skin(domain: Domain, record: Record) -> bool:
@@ -64,3 +71,39 @@ def deeper_mechanism(first: Examination, shallow: Record) -> Record | None:
         found = found or record
         depth *= 2
     return found
+
+
+def edge_slips(domain: Domain, phase: Phase) -> Iterator[tuple[float, str]]:
+    """The associated factor, by hand, of a small slip at each end of a pressure on bare level ground. And its load."""
+    assert phase.stage.safety is not None
+    mesh, active, width = domain.mesh, domain.active_cells(phase), EDGE_SLIP * domain.units.metre
+    soils, spared = domain.cell_materials(phase), domain.cells_of(phase.stage.safety.exclude)
+    for name in sorted(phase.names("loads")):
+        load = domain.model.loads[name]
+        if not (load.line and isinstance(load.pressure, float) and load.pressure > 0):
+            continue
+        line = np.array(load.line)
+        if np.ptp(line[:, 1]) or np.isin(edges_of(mesh, f"loads.{name}", load), domain.beams.edges).any():
+            continue
+        for end in line[[0, -1]]:
+            *below, above = Probes.at(
+                mesh, end + width * np.array([[-1, -0.1], [1, -0.1], [0, -0.5], [0, 0.1]]), active
+            ).cells
+            soil = domain.materials[soils[below[0]]]
+            if above >= 0 or min(below) < 0 or np.ptp(soils[below]) or spared[below].any() or soil.undrained:
+                continue
+            if (envelope := soil.envelope(end[1:])) is not None and np.isfinite(cohesion := np.max(envelope[0])):
+                weight = soil.unit_weight * min(width, np.ptp(line[:, 0]))
+                yield _bearing_factor(load.pressure, float(cohesion), envelope[1], weight), name
+
+
+def _bearing_factor(pressure: float, cohesion: float, tangent: float, weight: float) -> float:
+    """The factor on strength at which a strip fails, by Prandtl's Nc and Meyerhof's Ngamma. `weight` is gamma B."""
+
+    def spare(factor: float) -> float:
+        angle = max(math.atan(tangent / factor), 1e-6)
+        gain = math.exp(math.pi * math.tan(angle)) * math.tan(math.pi / 4 + angle / 2) ** 2 - 1  # Nq - 1
+        return gain * (cohesion / factor / math.tan(angle) + weight * math.tan(1.4 * angle) / 2) - pressure
+
+    least, most = max(0.6 * tangent, 0.01), 1000.0
+    return least if spare(least) < 0 else most if spare(most) > 0 else float(brentq(spare, least, most))

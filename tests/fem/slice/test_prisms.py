@@ -164,7 +164,7 @@ def test_a_cantilever_along_z_bends_as_a_beam():
 @pytest.mark.parametrize("weak", [0.01, 0.025])
 def test_a_crack_across_z_takes_its_fracture_energy(element, weak):
     mix = dict(model="cemented", unit_weight=0, compressive_strength=5000, fracture_energy=0.02, poisson=0)
-    flaw = dict(line=[[0.04, 0], [0.04, 0.04]], traction=dict(z=2))  # or both halves of a quadratic cell would crack
+    flaw = dict(line=[[0.04, 0], [0.04, 0.04]], traction=dict(z=20))  # or both halves of a quadratic cell would crack
     square, pulls = box(0, 0, 0.04, 0.04), np.diff(np.append(0, np.geomspace(4e-6, 2.3e-4, 30)))
     model = fem.Model(
         materials=dict(mix=mix, weak=mix | dict(tensile_strength=450)),
@@ -183,6 +183,7 @@ def test_a_crack_across_z_takes_its_fracture_energy(element, weak):
     )
     stages = model.solve().summary()["stages"]
     force = np.array([0, *(0.05 * stage["reactions"][f"pull {stage['name']}"]["z"] for stage in stages)])
+    force -= force[-1]  # the part of the flaw that acts beyond the crack
     assert (force[1:] + force[:-1]) / 2 @ pulls / 0.04**2 == pytest.approx(0.02, rel=0.03)
 
 
