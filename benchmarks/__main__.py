@@ -77,7 +77,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Published values beside computed ones.")
     choices = (
         f"by default {', '.join(PUBLISHED)}; only by name {', '.join(BY_NAME)}. "
-        "Parts of soil_mix, jobs, sites, water, settlement, slice, speed, scale and robustness can be chosen, "
+        "Parts of most can be chosen, "
         "as in jobs:cantilever,steps"
     )
     parser.add_argument("names", nargs="*", metavar="NAME", help=choices)

@@ -42,7 +42,7 @@ TABLE_4_7 = {  # by radius in diameters and spacing in mm: first crack, failure,
     (7, 50): (53.7, 74.4, "AA"), (7, 150): (55.4, 71.5, "BB"), (7, 250): (44.0, 55.8, "BB"),
     (10, 50): (37.4, 73.3, None), (10, 150): (43.1, 63.8, "BB"), (10, 250): (44.0, 47.0, "BB"),
 }  # fmt: skip
-LAYOUTS = (("leg",), ("cover",), ("leg", "end"), ("leg", "cover"))
+LAYOUTS = (("leg",), ("leg", "cover"), ("leg", "end"))
 TABLE_4_8 = {5: (2, 150), 10: (5, 250), 15: (5, 150), 20: (7, 150), 25: (7, 100), 30: (7, 50)}
 TABLE_VI_1 = {2: (13.40, 0.51), 5: (33.49, 0.51), 10: (66.98, 0.51)}
 TOLERANCE = 0.25
@@ -134,19 +134,22 @@ def corners() -> Iterator[Row]:
 
 
 def guidelines() -> Iterator[Row]:
-    """By the thesis's rule: the depth at the first crack, with no factor. Its 100 mm lies between two of its cases."""
-    depths = {case: _corner(*case).get("depth_at_first_crack") or 0.0 for case in TABLE_4_7}
-    depths |= {(radius, 100): (depths[radius, 50] * 50 + depths[radius, 150] * 150) / 200 for radius, _ in TABLE_4_7}
-    for depth, case in TABLE_4_8.items():
-        reached = depths[case]
-        yield at_least(f"{case[0]} diameters at {case[1]} mm: depth at first crack", depth, reached, "Table 4.8")
-        radius, spacing = min(
-            (each for each in depths if depths[each] >= depth),
-            key=lambda each: (-each[1], each[0]),
-            default=(None, None),
-        )
-        yield note(f"ours for {depth} m: radius in diameters", radius)
-        yield note(f"ours for {depth} m: spacing in mm", spacing)
+    """By the thesis's rule, which is the first crack with no factor, and by ours. Its 100 mm lies between two cases."""
+    for rule, key, factor in (
+        ("first crack", "depth_at_first_crack", 1.0),
+        ("failure over 1.5", "depth_at_failure", 1.5),
+    ):
+        depths = {case: (_corner(*case).get(key) or 0.0) / factor for case in TABLE_4_7}
+        depths |= {
+            (radius, 100): (depths[radius, 50] * 50 + depths[radius, 150] * 150) / 200 for radius, _ in TABLE_4_7
+        }
+        for depth, case in TABLE_4_8.items():
+            yield at_least(
+                f"{rule}: the depth for {case[0]} diameters at {case[1]} mm", depth, depths[case], "Table 4.8"
+            )
+            reaching = sorted((-spacing, radius) for (radius, spacing), reach in depths.items() if reach >= depth)
+            best = f"with {reaching[0][1]} diameters" if reaching else "none reaches it"
+            yield note(f"{rule}: our spacing for {depth} m", -reaching[0][0] if reaching else None, best)
 
 
 def ranges() -> Iterator[Row]:

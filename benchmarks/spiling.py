@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import fem
-from benchmarks.rows import Row, at_most, between, labelled, near, note, warm_seconds
+from benchmarks.rows import Row, at_most, between, labelled, near, note, spanned, warm_seconds
 
 SHARED = dict(model="duncan_wong", failure_ratio=0.7, poisson=0.3)
 SOILS = {  # Table 1
@@ -124,6 +124,21 @@ def assumptions() -> Iterator[Row]:
     }
     for case, changes in variations.items():
         yield note(f"reinforced, {case}: crown", run(changes)["crown"])
+    # Only the inputs that the paper leaves out, and that act on a bare tunnel.
+    readings = [{}, {"tunnel.steps": 1}, *(variations[case] for case in ("110 pcf", "K0 = 0.6", "base at 100 ft"))]
+    bare = [run(BARE | changes) for changes in (*readings, variations["110 pcf"] | {"tunnel.steps": 1})]
+    for quantity, value in zip(QUANTITIES[:2], TABLE_2["unreinforced"], strict=False):
+        yield spanned(f"unreinforced: {quantity}", value, "Bang, Table 2", [each[quantity] for each in bare])
+    gains = []
+    for changes in (
+        {},
+        variations["2 in lining"],
+        variations["30% released before lining"],
+        {"analysis": "plane_strain"},
+    ):
+        wide, close = (run({"tunnel.soil": "soil 3", "tunnel.spiles.spacing": spacing} | changes) for spacing in (4, 2))
+        gains.append(reduction(wide["crown"], close["crown"]))
+    yield spanned("reduction % from 4 ft to 2 ft: crown", 29, "Bang, text", gains)
 
 
 def numerics() -> Iterator[Row]:

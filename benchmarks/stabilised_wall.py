@@ -12,8 +12,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 import fem
-from benchmarks.rows import Row, at_least, at_most, near, note, warm_seconds
+from benchmarks.rows import Row, at_least, at_most, near, note, spanned, warm_seconds
 
 COULOMB = dict(model="mohr_coulomb", poisson=0.25, young=1e6)
 SOFTENING = dict(residual_cohesion=80, softening_slip=0.01, tension=100, fracture_energy=0.02)
@@ -81,6 +83,7 @@ def assumptions() -> Iterator[Row]:
     variations: dict[str, dict[str, Any]] = {
         "fill of 20 kN/m3": {"materials.fill.unit_weight": 20},
         "34 m of rock": {"wall.rock_depth": 34},
+        "6 m of rock": {"wall.rock_depth": 6},
         "a third of the straps": {"wall.straps.horizontal_spacing": 1.5},
         "no tie-rods": {"wall.tie_rods": None},
         "tie-rods on the centre line": {"wall.tie_rods.position": 0.5},
@@ -88,10 +91,41 @@ def assumptions() -> Iterator[Row]:
         "3 mm of slip to the residual": {"materials.fill.softening_slip": 0.003},
         "creep at 33% of the active pressure": {"wall.old_wall.transfer": 0.33},
     }
-    for name, changes in variations.items():
-        wall = run(LOW_BOUND, changes | NO_SAFETY)
+    walls = {name: run(LOW_BOUND, changes | NO_SAFETY) for name, changes in variations.items()}
+    for name, wall in walls.items():
         for case in ("service", "earthquake"):
             yield note(f"low bound, {name}: {case} top_horizontal", value(wall, case, "top_horizontal"))
+    del walls["no tie-rods"]  # the paper has them
+    for case, printed in zip(CASES[1:], TABLE_2["low bound"][1][1:], strict=True):
+        for quantity, reference in zip(QUANTITIES, printed[:3], strict=False):
+            yield spanned(
+                f"low bound, {case}: {quantity}",
+                reference,
+                "Table 2",
+                [value(each, case, quantity) for each in walls.values()],
+            )
+
+
+def foundation() -> Iterator[Row]:
+    """A load's movement is a / E + b over the two fills: a is the wall's own bending, and b is its foundation's
+    part."""
+    moduli, ours = np.array([350.0, 1000.0]), [run(model, NO_SAFETY) for model, _ in TABLE_2.values()]
+    moved = {
+        "paper": np.array([[row[0] for row in printed] for _, printed in TABLE_2.values()]),
+        "ours": np.array([[value(wall, case, "top_horizontal") for case in CASES] for wall in ours], dtype=float),
+    }
+    for index, case in ((1, "service"), (2, "impact")):
+        (a, b), computed = (np.polyfit(1 / moduli, each[:, index] - each[:, index - 1], 1) for each in moved.values())
+        yield near(f"{case}: the wall's bending, a in mm MPa", a, "Table 2", computed[0], TOLERANCE)
+        yield near(f"{case}: the foundation's part, b in mm", b, "Table 2", computed[1], TOLERANCE)
+    height, width, active = 17, 5.95, np.tan(np.radians(30)) ** 2
+    quake, creep = 0.14 * 22 * width * height**2 / 2, 0.2 * active * 20 * height**3 / 6
+    yield note("the moment at the base from the earthquake, over that from the creep pressure", quake / creep)
+    for name, each in moved.items():
+        service, earthquake = each[0, 1] - each[0, 0], each[0, 3] - each[0, 1]
+        yield note(
+            f"{name}, low bound: the movement that the earthquake adds, over that of service", earthquake / service
+        )
 
 
 def numerics() -> Iterator[Row]:
@@ -110,6 +144,10 @@ def numerics() -> Iterator[Row]:
     )
 
 
-def rows() -> Iterator[Row]:
-    for part in (table_2, assumptions, numerics):
-        yield from part()
+CHECKS = dict(table_2=table_2, assumptions=assumptions, foundation=foundation, numerics=numerics)
+PARTS = tuple(CHECKS)
+
+
+def rows(*parts: str) -> Iterator[Row]:
+    for part in parts or PARTS:
+        yield from CHECKS[part]()

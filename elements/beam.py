@@ -38,17 +38,20 @@ class Beam(Member):
             operator[:, :, HOOP_CURVATURE, :, -1] = edges.values * edges.tangents[..., :1] / edges.positions[..., :1]
         if components == 3:
             operator[:, :, OUT_OF_PLANE, :, 2] = edges.slopes
-        axial, bending, shear, weight = sections.T
-        moduli = np.column_stack([axial, bending, shear, axial if kinematics.axisymmetric else axial / 2.4, bending])
+        weight, self.kinematics = sections[:, 3], kinematics
         dofs = np.dstack([unknowns.of_elements(nodes).reshape(*nodes.shape, -1), rotations]).reshape(len(nodes), -1)
-        super().__init__(
-            dofs, operator.reshape(*operator.shape[:3], -1), edges.areas, moduli[:, None, None] * np.eye(5)
-        )
+        super().__init__(dofs, operator.reshape(*operator.shape[:3], -1), edges.areas, np.eye(5))
+        self.set_stiffness(sections)
         translation = np.vstack([np.eye(components, 3), np.zeros(3)])
         self.mass = ((weight[:, None] * edges.areas @ edges.values)[..., None, None] * translation).reshape(
             *dofs.shape, 3
         )
-        self.nodes_each, self.kinematics = nodes.shape[1], kinematics
+        self.nodes_each = nodes.shape[1]
+
+    def set_stiffness(self, sections: Array) -> None:
+        axial, bending, shear, _ = sections.T
+        moduli = np.column_stack([axial, bending, shear, axial / (1 if self.kinematics.axisymmetric else 2.4), bending])
+        self.tangent = self.stiffness = np.broadcast_to(moduli[:, None, None] * np.eye(5), self.stiffness.shape).copy()
 
     def diagrams(self) -> dict[str, Array]:
         """At both ends of each element. A positive moment stretches the right side, and shear is its slope.

@@ -38,8 +38,9 @@ class Zone(NamedTuple):
     undrained: bool
     cells: Array
 
-    def reduction(self, given: Reduction) -> Reduction:
-        return Reduction(1.0 if self.spared else given.factor, given.flow, given.more_cohesion * self.strengthened)
+    def reduction(self, given: Reduction, material: Material) -> Reduction:
+        factor = given.factor * (1.0 if getattr(material, "friction", 1) else given.frictionless)
+        return Reduction(1.0 if self.spared else factor, given.flow, given.more_cohesion * self.strengthened)
 
 
 class _Update(NamedTuple):
@@ -114,7 +115,8 @@ class Solid(Part):
         return self._laws
 
     def _law_of(self, zone: Zone) -> Law:
-        material, reduction = self.materials[zone.material], zone.reduction(self.strengths.ground)
+        material = self.materials[zone.material]
+        reduction = zone.reduction(self.strengths.ground, material)
         if zone.undrained and reduction.flow != "own" and material.has_strength:
             return tresca.undrained_law(reduction)
         return material.law(self.units, reduction)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.errors import AnalysisWarning, InputError
+from fem.model.arcs import Arcs, curved
 from fem.model.definition import Definition, check_references
 from fem.model.editing import edited, plain, unknown_step
 from fem.model.extrusion import check_slice, free_ends
@@ -18,6 +19,7 @@ from fem.model.plausibility import odd_units, suspicions, without_effect
 from fem.model.reading import read_file, with_drawings
 from fem.model.restoring import restored
 from fem.model.sequence import phases
+from fem.model.shorthand import Job, written_out
 from fem.model.validation import blaming, validating
 from fem.model.view import View
 from fem.progress import progress_bar
@@ -47,7 +49,7 @@ NOT_JOINED = (
 )
 
 
-class ModelFile(Definition):
+class ModelFile(Job):
     """A model of terrafem, or one of its studies."""
 
     tunnel: Tunnel | None = None
@@ -70,7 +72,8 @@ class ModelData:
         with blaming(""), validating(self.source):
             self.table = ModelFile.model_validate(with_drawings(self.source))
             self.study = self.table.study()
-            self.definition = self.study.define(self.table) if self.study else self.table
+            self.written, self.arcs = written_out(self.table)
+            self.definition = self.study.define(self.written) if self.study else self.written
         check_references(self.definition)
         check_slice(self.definition, phases(self.definition))
 
@@ -81,16 +84,16 @@ class ModelData:
         from fem.model.joining import joined
 
         typed, imported = self.definition, imported_mesh(self.definition)
-        model = joined(typed, self.table, imported)
-        gaps = gaps_in(model, self.table, imported)
+        model = joined(typed, self.written, imported)
+        gaps = gaps_in(model, self.written, imported)
         try:
-            construction, notes = _built(with_footprints(model, imported), imported)
+            construction, notes = _built(with_footprints(model, imported), imported, self.arcs)
         except InputError as refusal:
             fault = explained(refusal, gaps)
             if model is typed:
                 raise fault from None
             try:  # joining must never stop a model that can be built as it was typed
-                construction, notes = _built(with_footprints(typed, imported), imported)
+                construction, notes = _built(with_footprints(typed, imported), imported, self.arcs)
             except InputError:
                 raise fault from None
             notes.append(NOT_JOINED.format(refusal))
@@ -179,9 +182,11 @@ def data_of(model: Model) -> ModelData:
     return model._data
 
 
-def _built(model: Definition, imported: Mesh | None) -> tuple[Construction, list[str]]:
+def _built(model: Definition, imported: Mesh | None, arcs: Arcs | None) -> tuple[Construction, list[str]]:
     with blaming(""):
         mesh, notes = mesh_of(model, imported)
+        if arcs is not None:
+            model, mesh = curved(model, mesh, arcs)
         for name, point in model.points.items():
             require_inside(mesh, f"points.{name}", point[:2])
         require_under_buildings(model, mesh)

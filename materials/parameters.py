@@ -158,6 +158,13 @@ class Material(Table):
         """Bounds that no stress at some levels can pass, if there are any."""
         return None
 
+    def coulomb_strength(self, y: Array) -> tuple[Array | float, float] | None:
+        """Its cohesion and tan(friction), if it has them."""
+        if (friction := getattr(self, "friction", None)) is None:
+            return None
+        envelope = self.envelope(y)
+        return envelope[0] if envelope else getattr(self, "cohesion", 0.0), math.tan(math.radians(friction))
+
     def widest_band(self, units: Units) -> float:
         """The widest crack band that can soften without snapping back."""
         return math.inf

@@ -24,6 +24,7 @@ class Reduction:
     factor: float = 1.0
     flow: Flow = "own"
     more_cohesion: float = 0.0  # holds a shallow slip, so that a deeper one can show
+    frictionless: float = 1.0  # a further factor on ground that has no friction, as a design code may ask
 
     def strengths(self, friction: float, dilation: float) -> tuple[float, float, float]:
         """From angles in degrees: the multiplier on cohesion, and the friction and dilation angles in radians."""

@@ -7,7 +7,7 @@ fails on one that has none, and confuses a curve and a surface of the same name.
 import io
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import redirect_stderr
 from os import PathLike
 from pathlib import Path
@@ -27,6 +27,7 @@ PARAMETRIC = "its nodes have parametric coordinates", "save it with Mesh.SavePar
 
 def read(path: str | PathLike[str]) -> Mesh:
     """Physical surfaces become regions, and physical curves lines. A group with no name takes its number.
+    In a file with no physical surfaces, each surface is a region, and each curve a line, named by its own number.
 
     A surface in two groups belongs to the one with the higher tag; a group left with no cells is dropped.
     """
@@ -66,6 +67,9 @@ def _parse(content: bytes) -> tuple[np.ndarray, list[tuple[str, int, np.ndarray]
             data = meshio.gmsh.read(bare)
             groups = _entity_groups(content, header) if header[0] == b"4.1" else None
             blocks = list(_grouped(data, groups))
+            if not any(group for kind, group, _ in blocks if kind in SURFACES):
+                own = SURFACES if any(group for _, group, _ in blocks) else {*SURFACES, *CURVES}
+                blocks = [block for block in blocks if block[0] not in own] + list(_by_entity(data, own))
         except Exception as error:  # meshio can raise any exception on bad data
             if "parametric" in str(error):
                 raise MeshError(KEY, *PARAMETRIC) from error
@@ -112,6 +116,13 @@ def _grouped(data: Any, groups: dict[tuple[int, int], list[int]] | None) -> Iter
         for tag in np.unique(own).tolist():
             for group in [tag] if groups is None else groups.get((block.dim, tag)) or [0]:
                 yield block.type, group, block.data[own == tag]
+
+
+def _by_entity(data: Any, kinds: Collection[str]) -> Iterator[tuple[str, int, np.ndarray]]:
+    tags = data.cell_data.get("gmsh:geometrical")
+    for index, block in enumerate(data.cells):
+        own = np.maximum(np.abs(tags[index]), 1) if tags else np.ones(len(block.data), dtype=int)
+        yield from ((block.type, tag, block.data[own == tag]) for tag in np.unique(own).tolist() if block.type in kinds)
 
 
 def _build(points: np.ndarray, blocks: list[tuple[str, int, np.ndarray]], names: dict[tuple[int, int], str]) -> Mesh:

@@ -28,7 +28,7 @@ def show_summary(summary: dict[str, Any]) -> None:
     console, units = Console(markup=False, highlight=False, emoji=False), SYSTEMS[summary["units"]]
     console.print(f"{summary['title'] or 'Results'} ({units.length}, {units.force}, {units.stress})", style="bold")
     show_mesh(summary["mesh"])
-    studies = [[[study, ""], *map(list, tables.leaves(summary[study]))] for study in summary.keys() & STUDIES]
+    studies = [[[study, ""], *map(list, tables.leaves(summary[study], units))] for study in summary.keys() & STUDIES]
     for headings, *rows in (tables.stage_rows(summary), *studies):
         table = Table(*headings, box=None)
         for row in rows:

@@ -48,7 +48,7 @@ def stirrup_guidelines(
 
     @cache
     def failure_load(name: str, **keys: float) -> float:
-        changes = {f"soil_mix.{key}": value for key, value in (keys | {"section": name}).items()}
+        changes: dict[str, object] = {f"soil_mix.{key}": value for key, value in (keys | {"section": name}).items()}
         changes |= {"soil_mix.spring_faces": None} if name == "BB" else {}
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
             results = model.replace(changes).solve()

@@ -15,6 +15,7 @@ import numpy as np
 from fem.errors import AnalysisWarning, InputError
 from fem.laboratory import fitting, hardening
 from fem.laboratory.records import Compression, Record, read_records
+from fem.laboratory.screening import screened
 from fem.model.definition import require_known
 from fem.model.validation import validating
 from materials.units import SYSTEMS, Units
@@ -125,6 +126,8 @@ def calibrate(
             "model", "Duncan-Wong soil has no use for an oedometer test", "fit hardening_soil", oedometers[0].file
         )
     fit = _hardening_soil if oedometers or model == "hardening_soil" else _duncan_wong
+    tests, left_out = screened(tests, SYSTEMS[units])
+    notes += left_out
     material, assumed, misfits, pops = fit(tests, oedometers, units)
     notes += _doubts(material, tests, misfits[: len(tests)], SYSTEMS[units])
     notes += [

@@ -48,6 +48,11 @@ def final_slope(test: Record) -> float:
     return float(1 - np.interp(0.8 * strain[-1], strain, deviator) / deviator[-1]) / 0.2
 
 
+def require_failure(test: Record) -> None:
+    if final_slope(test) > 0.5:
+        raise test.fault("ends far short of failure, so its strength is unknown", "give all of it, or leave it out")
+
+
 def strength(tests: Sequence[Record]) -> dict[str, float]:
     """Cohesion and friction, neither negative."""
     from scipy.optimize import nnls
@@ -59,8 +64,7 @@ def strength(tests: Sequence[Record]) -> dict[str, float]:
         )
         raise InputError("", cause, "add a test at a different cell pressure; three are usual")
     for test in tests:
-        if final_slope(test) > 0.5:
-            raise test.fault("ends far short of failure, so its strength is unknown", "give all of it, or leave it out")
+        require_failure(test)
     (intercept, slope), _ = nnls(np.column_stack([1 / peaks, pressures / peaks]), np.ones(len(peaks)))
     sine = slope / (2 + slope)
     return dict(cohesion=intercept * (1 - sine) / (2 * math.sqrt(1 - sine**2)), friction=math.degrees(math.asin(sine)))

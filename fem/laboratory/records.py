@@ -1,4 +1,4 @@
-"""Measured triaxial and oedometer tests, from CSV files."""
+"""Measured triaxial and oedometer tests, from text files and workbooks."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from numpy import ndarray as Array
 
 from fem.errors import InputError
 from fem.model.sheets import Column, Sheet, plain_name, read_sheet, split_unit
+from fem.model.workbooks import is_workbook, sheets_of
 from materials.units import Dimension, Invalid, Units
 
 SAME_PRESSURE = 0.05  # readings of cell pressure within this share of each other belong to one test
+DRIFT = 0.1  # of its mean: how far the cell pressure may stray in one test
+MEAN = "mean stress"
 AXIAL, DEVIATOR, CELL, VOLUME = "axial strain", "deviator stress", "cell pressure", "volumetric strain"
 EFFECTIVE, PORE, TEST = "effective cell pressure", "pore pressure", "test"
 VERTICAL, VOIDS = "vertical stress", "void ratio"
@@ -41,6 +44,7 @@ _OTHER_NAMES = {
         "axial stress",
         *(sigma + "v" for sigma in _SIGMA),
     ],
+    MEAN: ["p", "mean effective stress", "effective mean stress", "mean pressure", "p eff"],
     VOIDS: ["voids ratio"],
     TEST: ["test id", "test no", "specimen", "specimen id", "specimen no", "sample", "sample id"],
 }
@@ -81,7 +85,25 @@ class Compression:
 
 def read_records(file: str, units: Units) -> tuple[Sequence[Record | Compression], list[str]]:
     """The tests in a file, and notes of what had to be assumed. One with no deviator stress may be an oedometer's."""
-    table = _Table(read_sheet(file, [*_MEANINGS, *_with_suffixes()]), file, units)
+    if not is_workbook(file):
+        return _read(file, None, units)
+    sheets, tests, notes = sheets_of(file), list[Record | Compression](), []
+    for name, text in sheets.items():
+        headings = (
+            _meaning(*split_unit(cell.strip('" ')))[0] for line in text.split("\n")[:200] for cell in line.split("\t")
+        )
+        if len(sheets) > 1 and not {AXIAL, VOIDS} & set(headings):
+            notes.append(f"sheet {name!r} of {file} has no readings, and is left out")
+            continue
+        found, more = _read(f"{file}, sheet {name!r}", text, units)
+        tests, notes = [*tests, *found], notes + more
+    if not tests:
+        raise InputError("", "no sheet has a column of strain", f'head one "{AXIAL} (%)"', file)
+    return tests, notes
+
+
+def _read(file: str, text: str | None, units: Units) -> tuple[Sequence[Record | Compression], list[str]]:
+    table = _Table(read_sheet(file, [*_MEANINGS, *_with_suffixes()], text), file, units)
     is_oedometer = table.has(VERTICAL) and not (table.has(DEVIATOR) or table.has(CELL) or table.has(EFFECTIVE))
     return _compressions(table) if is_oedometer else _triaxials(table), table.notes
 
@@ -117,10 +139,12 @@ def _triaxials(table: _Table) -> list[Record]:
     records = []
     for rows in _tests(np.flatnonzero(read), pressure, table.labels(), strain):
         measured = volume[rows] if np.isfinite(volume[rows]).any() else None
-        cell = float(np.median(pressure[rows]))
+        cell = float(np.mean(np.percentile(pressure[rows], [0, 100] if len(rows) < 20 else [2, 98])))
         record = Record(file, table.sheet.lines[rows[0]], cell, strain[rows], deviator[rows], measured)
-        if np.ptp(pressure[rows]) > 2 * SAME_PRESSURE * cell:
+        if (drift := np.abs(pressure[rows] / cell - 1).max()) > DRIFT:
             raise record.fault("has a cell pressure that varies", "give drained tests at constant cell pressure")
+        if drift > SAME_PRESSURE / 2:
+            table.notes.append(f"the cell pressure in {file} strays by {drift:.0%} from {cell:.4g}, which is used")
         table.require_drained(record, rows)
         records.append(record)
     return records
@@ -261,6 +285,8 @@ class _Table:
         """For every row. An empty cell has the value above it."""
         meaning = EFFECTIVE if self._effective else CELL
         titled = None if self.has(meaning) else self._in_titles(meaning)
+        if titled is None and not self.has(meaning) and self.has(MEAN):
+            titled = self.stress(MEAN) - self.stress(DEVIATOR) / 3
         values = self.stress(meaning) if titled is None else titled
         values = values[np.maximum.accumulate(np.where(np.isnan(values), 0, np.arange(len(values))))]
         values = -values if (values < 0).all() else values

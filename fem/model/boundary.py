@@ -7,10 +7,10 @@ from typing import Annotated, Any, Generic, Literal, Self, TypeVar
 
 import numpy as np
 from numpy import ndarray as Array
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from fem.model.compaction import Compaction
-from fem.model.ground import Names, Point, listed
+from fem.model.ground import Names, Point, Vertex, listed
 from fem.model.slice import Partial
 from materials.parameters import Table
 from materials.units import Dimension, Invalid, Length, LineForce, Stress
@@ -25,7 +25,7 @@ def has_length(line: tuple[Value, ...]) -> tuple[Value, ...]:
     return line
 
 
-Polyline = Annotated[tuple[Point, ...], Field(min_length=2), AfterValidator(has_length)]
+Path = Annotated[tuple[Vertex, ...], Field(min_length=2), AfterValidator(has_length)]
 
 
 class Components(Table, Generic[Value]):
@@ -50,7 +50,7 @@ class Components(Table, Generic[Value]):
 class OnEdges(Table):
     """Something that lies along edges of the mesh."""
 
-    line: Polyline | None = None
+    line: Path | None = None
     group: str | None = None  # a physical curve of an imported mesh
     around: Names | None = None  # where these regions meet the others
 
@@ -96,6 +96,7 @@ class Load(OnBoundary):
     force: Components[LineForce] | None = None
     compaction: Compaction | None = None
     move: Components[Length] | None = None
+    permanent: StrictBool = False  # for partial factors; otherwise it is variable
 
     @model_validator(mode="after")
     def _check(self) -> Self:

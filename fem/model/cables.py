@@ -11,7 +11,7 @@ from numpy import ndarray as Array
 from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from fem.model.boundary import has_length
-from fem.model.ground import Size
+from fem.model.ground import Point, Size
 from fem.model.rounding import length_error
 from fem.model.slice import Partial, Place
 from fem.model.structures import Capacity, Modulus
@@ -39,10 +39,29 @@ class Bond(Table):
         return self
 
 
+class Repeat(Table):
+    count: Annotated[int, Field(ge=1, le=300, strict=True)]
+    step: Point | None = None  # from each to the next
+    centre: Point | None = None  # about which each is turned anticlockwise from the last
+    turn: Angle | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one("step", "turn")
+        if (self.turn is None) != (self.centre is None):
+            raise Invalid("centre", "it goes with turn", "give both, or give a step")
+        return self
+
+
 class Cable(Partial):
     """Properties are those of one bar."""
 
-    line: Annotated[tuple[Place, ...], Field(min_length=2), AfterValidator(has_length)]
+    line: Annotated[tuple[Place, ...], Field(min_length=2), AfterValidator(has_length)] = ()
+    start: Point | None = None  # with the next two, in place of the line
+    angle: Angle | None = None  # anticlockwise from +x
+    length: Size | None = None
+    on: str | None = None  # in place of the start: one from the middle of each lift of a dig or a fill
+    repeat: Repeat | None = None
     bend_radius: Size | None = None  # rounds the line's corners
     bearing_width: Size | None = None  # spreads its force over a strip, so that crushing does not depend on the mesh
     young: Modulus
@@ -70,13 +89,14 @@ class Cable(Partial):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self._aim()
         if len({len(point) for point in self.line}) > 1:
             raise Invalid("line", "only some of its points have a z", "give all of them x, y and z, or only x and y")
         if len(self.line[0]) == 3 and self.z is not None:
             raise Invalid("z", "the line has a z of its own", "leave this one out")
         for corner in self._rounded()[1]:
             raise Invalid("bend_radius", f"the bend at {corner} does not fit", "use a smaller radius")
-        length = self.length
+        length = self.path_length
         if self.free_length > length + length_error(reading_in.get(), length):
             raise Invalid("free_length", f"the cable is only {length:.3f} long", "shorten the free length")
         if self.free_length >= length * (1 - 1e-6) and self.tail is None:
@@ -92,6 +112,23 @@ class Cable(Partial):
             raise Invalid(key, "it is above the capacity", "lower it")
         return self
 
+    def _aim(self) -> None:
+        """Find the line from the angle and the length. With `on`, it runs from the origin until it is placed."""
+        aimed = [key for key in ("start", "on", "angle", "length") if getattr(self, key) is not None]
+        if self.line and aimed:
+            raise Invalid(aimed[0], "it is given with line", "give line, or else start, angle and length")
+        if self.on and self.repeat:
+            raise Invalid("repeat", "`on` repeats it already", "leave out one of them")
+        if not self.line:
+            if self.angle is None or self.length is None:
+                key = "line" if not aimed else "angle" if self.angle is None else "length"
+                raise Invalid(key, "this value is missing", "give line, or else start, angle and length")
+            self.require_one("start", "on")
+            (x, y), angle = self.start or (0.0, 0.0), math.radians(self.angle)
+            dx, dy = (self.length * round(ratio(angle), 15) for ratio in (math.cos, math.sin))
+            vars(self)["line"] = ((x, y), (x + dx, y + dy))
+            self.model_fields_set.add("line")
+
     @property
     def is_single(self) -> bool:
         """Whether it is one bar at its own place in a slice, and not a row of them."""
@@ -103,7 +140,7 @@ class Cable(Partial):
         return self.pretension - self.preload
 
     @property
-    def length(self) -> float:
+    def path_length(self) -> float:
         return float(np.linalg.norm(np.diff(self.path(), axis=0), axis=1).sum())
 
     def path(self) -> Array:

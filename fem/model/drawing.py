@@ -1,15 +1,18 @@
-"""The outline of a region, from a layer of a DXF drawing."""
+"""The outlines of a region, from a DXF drawing."""
 
 from __future__ import annotations
 
 import cmath
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from fem.errors import InputError
+from fem.model.faces import Faces
 from materials.parameters import suggest
 from materials.units import Invalid
 
@@ -20,11 +23,13 @@ STRAY, STRAY_ALONE = 0.01, 0.001
 HALVINGS = 4  # the most times that those chords are halved; they then miss 0.4% of what they did
 TILT = 1e-3  # z may vary by this share of the shape's shorter side
 GAP = 1e-6  # ends meet if they are within this share of the shape's size
+OVERSHOOT = 10  # times the gap that is closed: a line that runs further past a shape may be part of another
 NO_AREA = "holds no shape with an area", "draw one closed outline on it"
 NOT_FLAT = "is not drawn in the x-y plane", "rotate the section into that plane"
 _INSUNITS = {1: "in", 2: "ft", 3: "miles", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yards", 14: "dm", 21: "survey feet"}
 _METRES = {"mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1.0, "km": 1e3}
 _METRES |= {"in": 0.0254, "ft": 0.3048, "survey feet": 1200 / 3937, "yards": 0.9144, "miles": 1609.344}
+_LINES = {"LINE", "ARC", "CIRCLE", "LWPOLYLINE", "POLYLINE", "SPLINE", "ELLIPSE"}  # the last two are refused by name
 _NOTES = {"TEXT", "MTEXT", "DIMENSION", "ARC_DIMENSION", "LEADER", "MULTILEADER", "POINT", "HATCH", "ATTDEF"}
 
 
@@ -67,22 +72,104 @@ class Outline(NamedTuple):
     shape: dict[str, Any]  # a region's `polygon` or `circle`
     rescaled_from: str | None  # the unit in the header, if that alone made the shape change scale
     z_range: tuple[float, float] | None  # in the drawing's units, if the shape had to be flattened
+    more: tuple[tuple[tuple[float, float], ...], ...] = ()  # the outlines of the layer's other shapes
+    notes: tuple[str, ...] = ()
 
 
-def read_layer(path: str | os.PathLike[str], layer: str, key: str, metre: float, unit: str | None = None) -> Outline:
-    """The one closed shape on a layer. `metre` is a metre in the model's units, and `unit` overrules the header."""
+def read_layer(
+    path: str | os.PathLike[str],
+    layer: str | Sequence[str] | None,
+    key: str,
+    metre: float,
+    unit: str | None = None,
+    inside: tuple[float, float] | None = None,
+) -> Outline:
+    """The shapes on some layers, or the face round a point that their lines enclose. No layer stands for all.
+
+    `metre` is a metre in the model's units, and `unit` overrules the header.
+    """
     try:
-        drawing = _open(path)
-        drawn_in = unit or _header_unit(drawing)
-        scale = _METRES[drawn_in] * metre if drawn_in else 1.0
-        entities = _on_layer(drawing, layer)
-        edges = [edge for entity in entities for edge in _edges(entity)]
-        z_range = _z_range(entities, edges)
-        shape = _shape([_Edge(edge.start * scale, edge.end * scale, edge.sweep) for edge in _loop(edges)], metre)
-        return Outline(shape, None if unit or math.isclose(scale, 1, rel_tol=1e-5) else drawn_in, z_range)
+        edges, rescaled_from, z_range = _read(path, layer, metre, unit)
+        if inside is not None:
+            shape, notes = _face_round(inside, _faces(edges, metre), bool(layer))
+            return Outline(shape, rescaled_from, z_range, notes=notes)
+        try:
+            return Outline(_shape(_loop(edges), metre), rescaled_from, z_range)
+        except Invalid as fault:
+            first, *more = _all_faces(_faces(edges, metre), fault)
+            return Outline({"polygon": first}, rescaled_from, z_range, tuple(tuple(map(_pair, ring)) for ring in more))
     except Invalid as fault:
-        place = f"layer {layer!r} of {path}" if fault.key else str(path)
+        place = f"layer {layer!r} of {path}" if fault.key and layer else str(path)
         raise InputError(key, f"{place} {fault.cause}", fault.remedy) from None
+
+
+def faces_of(path: str | os.PathLike[str], metre: float, unit: str | None) -> Faces | None:
+    """Of a whole drawing. None if it cannot be read."""
+    try:
+        return _faces(_read(path, None, metre, unit)[0], metre)
+    except Invalid:
+        return None
+
+
+def _read(
+    path: str | os.PathLike[str], layer: str | Sequence[str] | None, metre: float, unit: str | None
+) -> tuple[list[_Edge], str | None, tuple[float, float] | None]:
+    drawing = _open(path)
+    drawn_in = unit or _header_unit(drawing)
+    scale = _METRES[drawn_in] * metre if drawn_in else 1.0
+    names = [layer] if isinstance(layer, str) else layer or ()
+    entities = [entity for name in names for entity in _on_layer(drawing, name)] if names else _shown(drawing)
+    edges = [edge for entity in entities for edge in _edges(entity)]
+    scaled = [_Edge(edge.start * scale, edge.end * scale, edge.sweep) for edge in edges]
+    return scaled, None if unit or math.isclose(scale, 1, rel_tol=1e-5) else drawn_in, _z_range(entities, edges)
+
+
+def _pair(point: Sequence[float]) -> tuple[float, float]:
+    return point[0], point[1]
+
+
+def _faces(edges: list[_Edge], metre: float) -> Faces:
+    edges = [edge for edge in edges if edge.start != edge.end]
+    if not edges or not all(cmath.isfinite(edge.start + edge.end) for edge in edges):
+        raise Invalid("layer", *NO_AREA)
+    return Faces([np.array([*edge.points(metre), edge.end]).view(float).reshape(-1, 2) for edge in edges], metre)
+
+
+def _face_round(point: tuple[float, float], faces: Faces, on_layer: bool) -> tuple[dict[str, Any], tuple[str, ...]]:
+    if (face := faces.round(point)) is None:
+        ends = sorted(faces.loose, key=lambda loose: loose[1])[:1]
+        gap = "".join(f", and a line ends loose at {_near(complex(*end))}" for end, _ in ends)
+        remedy = (
+            "leave out `layer`, so that every line counts; or " * on_layer
+            + "run `terrafem check`, which draws the faces"
+        )
+        raise Invalid("layer", f"has no closed face round {_near(complex(*point))}{gap}", remedy)
+    return {"polygon": faces.outline(face)}, tuple(faces.near_misses(face))
+
+
+def _all_faces(faces: Faces, fault: Invalid) -> list[list[list[float]]]:
+    """Those of a layer that is not one clean loop. `fault` says how it is not."""
+    if not faces.faces:
+        hint = ". If it only parts two regions, give each a point `inside` it, and no `layer`" * bool(faces.loose)
+        raise Invalid("layer", fault.cause, fault.remedy + hint)
+    for end, _ in [loose for loose in faces.loose if loose[1] > OVERSHOOT * faces.gap]:
+        raise Invalid(
+            "layer", f"has an open end at {_near(complex(*end))}", "close the outline, or remove the stray line"
+        )
+    if any(face.interiors for face in faces.faces):
+        remedy = "give each a layer of its own, and list the inner region later"
+        raise Invalid("layer", "holds one shape inside another, which may be a hole or more of the same", remedy)
+    return [faces.outline(face) for face in faces.faces]
+
+
+def _shown(drawing: Any) -> list[Any]:
+    """The lines on every layer that is switched on. Blocks are taken to be symbols."""
+    hidden = {layer.dxf.name.lower() for layer in drawing.layers if layer.is_off() or layer.is_frozen()}
+    return [
+        entity
+        for entity in drawing.modelspace()
+        if entity.dxftype() in _LINES and entity.dxf.layer.lower() not in hidden
+    ]
 
 
 def _open(path: str | os.PathLike[str]) -> Any:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy import ndarray as Array
-from pydantic import BeforeValidator, Field, InstanceOf, model_validator
+from pydantic import BeforeValidator, Field, InstanceOf, ValidatorFunctionWrapHandler, WrapValidator, model_validator
 
 from fem.model.slice import Partial
 from materials.parameters import Table
@@ -21,6 +22,26 @@ def listed(value: Any) -> Any:
 
 
 Point = tuple[Length, Length]
+
+
+class Via(tuple[float, float]):
+    """The point that an arc passes through, on its way between the two points beside it in a list."""
+
+
+def _vertex(value: Any, read_point: ValidatorFunctionWrapHandler) -> Point:
+    if isinstance(value, Mapping) and set(value) != {"via"}:
+        raise Invalid("", "it is neither a point nor an arc", "give [x, y], or { via = [x, y] } between two points")
+    return (
+        Via(read_point(value["via"]))
+        if isinstance(value, Mapping)
+        else value
+        if isinstance(value, Via)
+        else read_point(value)
+    )
+
+
+Vertex = Annotated[Point, WrapValidator(_vertex)]
+Outline = Annotated[tuple[Vertex, ...], Field(min_length=3)]
 Size = Annotated[Length, Field(gt=0)]
 Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 
@@ -32,16 +53,36 @@ class Circle(Table):
 
 class Drawing(Table):
     file: Path
-    layer: str
+    layer: str | tuple[str, ...] | None = None
+    inside: Point | None = None  # a point in the face that is wanted, in the model's units
     units: Literal["m", "cm", "mm", "ft", "in"] | None = None  # in place of those in the drawing's header
     _rescaled_from: str | None = None
     _z_range: tuple[float, float] | None = None
+    _more: tuple[tuple[Point, ...], ...] = ()
+    _notes: tuple[str, ...] = ()
 
-    def as_read(self, rescaled_from: str | None, z_range: tuple[float, float] | None) -> Self:
-        """A copy that remembers what was assumed in reading it."""
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not self.layer and self.inside is None:
+            raise Invalid("layer", "this value is missing", "add it, or give a point `inside` the region")
+        return self
+
+    def as_read(
+        self, rescaled_from: str | None, z_range: tuple[float, float] | None, more: Any = (), notes: Any = ()
+    ) -> Self:
+        """A copy that remembers what was found and assumed in reading it."""
         read = self.model_copy()
-        read._rescaled_from, read._z_range = rescaled_from, z_range
+        read._rescaled_from, read._z_range, read._more, read._notes = rescaled_from, z_range, tuple(more), tuple(notes)
         return read
+
+    @property
+    def more(self) -> tuple[tuple[Point, ...], ...]:
+        """The outlines on its layer after the first."""
+        return self._more
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._notes
 
     @property
     def rescaled_from(self) -> str | None:
@@ -56,7 +97,7 @@ class Drawing(Table):
 
 class Region(Partial):
     material: str
-    polygon: Annotated[tuple[Point, ...], Field(min_length=3)] | None = None
+    polygon: Outline | None = None
     circle: Circle | None = None
     dxf: Drawing | None = None  # read into `polygon` or `circle` before the model is made
     size: Size | None = None

@@ -163,7 +163,7 @@ class _Joiner:
         for _, name, cable in self._items("cables"):
             if len(cable.line[0]) == 3:
                 continue
-            typed, length = without_repeats(np.array(cable.line)), cable.length
+            typed, length = without_repeats(np.array(cable.line)), cable.path_length
             line = typed.copy()
             for end, tie in ((0, cable.head), (-1, cable.tail)):
                 if tie != FIXED:
@@ -185,8 +185,8 @@ class _Joiner:
 
     def _keep_free_length(self, name: str, typed: Cable) -> None:
         """A prop stays free from end to end, and any other cable keeps some bonded length."""
-        length, bonded = self.model.cables[name].length, typed.length - typed.free_length
-        if typed.tail is not None and bonded <= length_error(self.units, typed.length):
+        length, bonded = self.model.cables[name].path_length, typed.path_length - typed.free_length
+        if typed.tail is not None and bonded <= length_error(self.units, typed.path_length):
             self.needed |= abs(bonded) > 1e-6 * length
             self._change("cables", name, free_length=length)
         elif bonded <= 4 * self.tolerance and typed.free_length:

@@ -149,12 +149,15 @@ def directed(mesh: Mesh, item: OnEdges, edges: Array, nodes: Array) -> Array:
     elif item.around is not None:
         forward = np.isin(mesh.cell_region[mesh.edges.left[edges]], [mesh.regions.index(name) for name in item.around])
     else:
-        near_start, near_end = (
-            project(shares @ mesh.nodes[ends], np.array(item.line), mesh.tolerance)[1]
-            for shares in np.array([[0.75, 0.25], [0.25, 0.75]])
-        )
-        forward = near_start < near_end
+        forward = runs_along(mesh, ends, np.array(item.line))
     return np.where(forward[:, None], nodes, nodes[:, [1, 0, 2][: nodes.shape[1]]])
+
+
+def runs_along(mesh: Mesh, pairs: Array, line: Array) -> Array:
+    """Whether each pair of nodes on a line points the way that the line does."""
+    quarters = np.array([[0.75, 0.25], [0.25, 0.75]])
+    near_start, near_end = (project(shares @ mesh.nodes[pairs], line, mesh.tolerance)[1] for shares in quarters)
+    return near_start < near_end
 
 
 def coverage(mesh: Mesh, edges: Array, line: tuple[Point, ...]) -> float:

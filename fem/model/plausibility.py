@@ -63,6 +63,9 @@ def suspicions(model: Definition, mesh: Mesh) -> list[str]:
             for pattern, low, high, hint in RANGES
             if re.fullmatch(pattern, item.key) and not low <= metric <= high
         ]
+    found += [
+        f"regions.{name}.dxf: {note}." for name, each in model.regions.items() if each.dxf for note in each.dxf.notes
+    ]
     return found + _drawn_to_another_scale(model, mesh) + _drawn_out_of_plane(model)
 
 

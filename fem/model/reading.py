@@ -52,28 +52,35 @@ def _remedy(text: str, error: str) -> str:
 
 
 def with_drawings(data: dict[str, Any]) -> dict[str, Any]:
-    """Give each region that names a DXF layer the shape on it."""
+    """Give each region that names a drawing its shape."""
     regions = data.get("regions")
     for name, region in regions.items() if isinstance(regions, dict) else ():
-        if (
-            isinstance(region, dict)
-            and isinstance(source := region.get("dxf"), dict)
-            and {"file", "layer"} <= set(source)
-        ):
+        if isinstance(region, dict) and isinstance(source := region.get("dxf"), dict) and "file" in source:
             from fem.model.drawing import read_layer
 
             if "polygon" in region or "circle" in region:
                 raise InputError(f"regions.{name}", "a region needs one shape", "give one of polygon, circle and dxf")
-            drawing = _drawing(source, f"regions.{name}.dxf")
-            read = read_layer(drawing.file, drawing.layer, f"regions.{name}.dxf", reading_in.get().metre, drawing.units)
-            region = region | plain(read.shape) | {"dxf": drawing.as_read(read.rescaled_from, read.z_range)}
+            drawing = _drawing(source, f"regions.{name}.dxf", data.get("units"))
+            read = read_layer(
+                drawing.file,
+                drawing.layer,
+                f"regions.{name}.dxf",
+                reading_in.get().metre,
+                drawing.units,
+                drawing.inside,
+            )
+            region = (
+                region
+                | plain(read.shape)
+                | {"dxf": drawing.as_read(read.rescaled_from, read.z_range, read.more, read.notes)}
+            )
             data = data | {"regions": data["regions"] | {name: region}}
     return data
 
 
-def _drawing(source: dict[str, Any], key: str) -> Drawing:
+def _drawing(source: dict[str, Any], key: str, units: Any) -> Drawing:
     try:
-        with validating(source):
+        with validating(source | {"units": units}):
             return Drawing.model_validate(source)
     except InputError as error:
         raise InputError(f"{key}.{error.key}", error.cause, error.remedy) from None

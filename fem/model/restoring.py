@@ -10,6 +10,7 @@ from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 import numpy as np
 from pydantic import TypeAdapter
 
+from fem.model.ground import Via
 from fem.model.validation import validating
 from materials.parameters import Table
 
@@ -21,6 +22,8 @@ def as_saved(value: Any) -> Any:
     if isinstance(value, Table):
         keys = [key for key in type(value).model_fields if key in value.model_fields_set and key != "dxf"]
         return {key: as_saved(getattr(value, key)) for key in keys if getattr(value, key) is not None}
+    if isinstance(value, Via):
+        return {"via": list(value)}
     if isinstance(value, dict):
         return {key: as_saved(member) for key, member in value.items()}
     return [as_saved(member) for member in value] if isinstance(value, tuple) else value
@@ -58,6 +61,8 @@ def _value(annotation: Any, value: Any) -> Any:
     choices = list(_choices(annotation))
     members = {get_origin(choice): get_args(choice) for choice in choices}
     if isinstance(value, Mapping):
+        if set(value) == {"via"} and tuple in members:
+            return Via(value["via"])
         if dict in members:
             return {key: _value(members[dict][1], member) for key, member in value.items()}
         tables = [choice for choice in choices if isinstance(choice, type) and issubclass(choice, Table)]

@@ -7,10 +7,16 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
+from fem.model.design import SETS, named
+from fem.model.earthworks import as_layer, as_level
 from fem.model.ground import listed
+from fem.model.slice import as_span
 from fem.model.stages import switched
 
 QUANTITY = {"type": "string", "pattern": r"^\s*[-+]?[0-9.]"}
+ONE = {"type": ["string", "number"]}
+SHORT: dict[Any, dict[str, Any]] = {listed: ONE, as_level: ONE, as_span: ONE, switched: {"type": "boolean"}}
+SHORT |= {named: {"enum": list(SETS)}, as_layer: {"type": ["string", "number", "array"]}}
 
 
 class _AsTyped(GenerateJsonSchema):
@@ -21,8 +27,13 @@ class _AsTyped(GenerateJsonSchema):
 
     def function_before_schema(self, schema: Any) -> dict[str, Any]:
         kept = super().function_before_schema(schema)
-        short = {listed: "string", switched: "boolean"}.get(schema["function"]["function"])
-        return {"anyOf": [kept, {"type": short}]} if short else kept
+        short = SHORT.get(schema["function"]["function"])
+        return {"anyOf": [kept, short]} if short else kept
+
+    def function_wrap_schema(self, schema: Any) -> dict[str, Any]:
+        """A corner of an outline may be an arc."""
+        point = super().function_wrap_schema(schema)
+        return {"anyOf": [point, {"type": "object", "properties": {"via": point}, "required": ["via"]}]}
 
     def is_instance_schema(self, schema: Any) -> dict[str, Any]:
         return {"not": {}, "description": "For Python only."}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from fem.errors import InputError
 from fem.model.definition import STAGED, Definition, Item, require_known
@@ -24,6 +24,7 @@ class Phase:
     water: Water
     kh: float
     kv: float
+    stiffness: dict[str, tuple[float, float]] = field(default_factory=dict)  # EA and EI of every beam
 
     def names(self, table: str) -> set[str]:
         return {name for kind, name in self.present if kind == table}
@@ -50,7 +51,8 @@ def phases(model: Definition) -> list[Phase]:
                 first_mention.setdefault(_find(items, f"stages[{index}].{verb}", name), verb)
     present = frozenset(item for item in items if first_mention.get(item) != "add")
     materials = {name: region.material for name, region in model.regions.items()}
-    start = Phase("", stages[0], present, present, frozenset(), materials, model.water or DRY, 0.0, 0.0)
+    stiffness = {name: beam.of(beam.thickness) for name, beam in model.beams.items()}
+    start = Phase("", stages[0], present, present, frozenset(), materials, model.water or DRY, 0.0, 0.0, stiffness)
     result: list[Phase] = []
     for index, stage in enumerate(stages):
         key = f"stages[{index}]" if index < len(model.stages) else "stages"
@@ -59,7 +61,7 @@ def phases(model: Definition) -> list[Phase]:
         if stage.initial and stage.safety and not all(later.safety for later in stages[index:]):
             cause = "a safety stage is a side branch, so later stages would not see its initial stress"
             raise InputError(f"{key}.initial", cause, "give `safety` a stage of its own")
-        earlier = [phase for phase in result if not phase.stage.safety]  # a safety stage is a side branch
+        earlier = [phase for phase in result if not phase.stage.branches]
         phase = _next(model, items, earlier[-1] if earlier else start, key, stage)
         result.append(phase if earlier else replace(phase, added=phase.present))
         _check([*earlier, phase])
@@ -87,14 +89,20 @@ def _next(model: Definition, items: list[Item], before: Phase, key: str, stage: 
         require_known(f"{key}.materials.{region}", material, model.materials, "material")
     water = before.water.changed_by(stage.water) if stage.water else before.water
     # An earthquake lasts for its own stage, and for the safety stages that examine that one.
-    kh, kv = (before.kh, before.kv) if stage.safety else (0.0, 0.0)
+    kh, kv = (before.kh, before.kv) if stage.branches else (0.0, 0.0)
     kh, kv = kh if stage.kh is None else stage.kh, kv if stage.kv is None else stage.kv
     if kh and model.analysis == "axisymmetric":
         raise InputError(f"{key}.kh", "a sideways force is not axisymmetric", "use plane_strain")
     if stage.volume_loss and model.analysis in ("axisymmetric", "plane_stress"):
         raise InputError(f"{key}.volume_loss", f"a long tunnel is not {model.analysis}", "leave `analysis` out")
+    stiffness = dict(before.stiffness)
+    for name, new in stage.beams.items():
+        require_known(f"{key}.beams", name, model.beams, "beam")
+        if new.young and not model.beams[name].thickness:
+            raise InputError(f"{key}.beams.{name}.young", "the beam has no thickness", "give its stiffnesses instead")
+        stiffness[name] = new.of(model.beams[name].thickness, stiffness[name])
     present = (before.present - removed) | added
-    return Phase(key, stage, present, added, removed, before.materials | stage.materials, water, kh, kv)
+    return Phase(key, stage, present, added, removed, before.materials | stage.materials, water, kh, kv, stiffness)
 
 
 def _check_safety(model: Definition, phase: Phase) -> None:
@@ -157,6 +165,8 @@ def _check(sequence: list[Phase]) -> None:
     key, stage = phase.key, phase.stage
     if stage.initial and earlier:
         raise InputError(f"{key}.initial", "only the first stage can set the initial stress", "use reset = true here")
+    if stage.design and not earlier:
+        raise InputError(f"{key}.design", "there is no stage for it to branch from", "put a stage with `initial` first")
     if not phase.names("regions"):
         raise InputError(key, "no ground is left in this stage", "keep at least one region")
     if stage.volume_loss and not (earlier and phase.digs):

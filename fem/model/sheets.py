@@ -57,17 +57,24 @@ class _Row(NamedTuple):
         return [cell for cell in self.cells if cell]
 
 
-def read_sheet(path: str | os.PathLike[str], headings: Collection[str] | None = None) -> Sheet:
+def read_sheet(path: str | os.PathLike[str], headings: Collection[str] | None = None, text: str | None = None) -> Sheet:
     """Read a table of text cells, whose numbers have decimal points and no thousands separators.
 
     `headings` are names that columns may have, in any case and punctuation. They tell the header from title rows.
+    `text` stands in for the file's.
     """
-    file, text, known = str(path), read_text(path), {plain_name(name) for name in headings or ()} - {""}
+    file, text, known = (
+        str(path),
+        read_text(path) if text is None else text,
+        {plain_name(name) for name in headings or ()} - {""},
+    )
     separators = _SEPARATORS
     if declared := re.match(r'\s*"?sep=(.)"?[,;\t ]*(?=\n)', text, re.IGNORECASE):
         separators, text = declared[1], "\n" * declared[0].count("\n") + text[declared.end() :]
     if not text.strip(_SEPARATORS + separators + ' \n"'):
         raise InputError("", "the file is empty", "give a row of headings, and rows of values under it", file)
+    if not declared and (tabbed := _with_tabs(text, known)):
+        separators, text = "\t", tabbed
     separator = max(separators, key=lambda mark: _fitness(_rows(text[:200_000], mark, file), known))
     rows = _rows(text, separator, file)
     start = _header(rows, known)
@@ -87,6 +94,35 @@ def read_sheet(path: str | os.PathLike[str], headings: Collection[str] | None = 
     body = _with_points(body, separator, file)
     columns = [Column(name, unit, _cells(body, place)) for place, (name, unit) in enumerate(names) if name]
     return Sheet(columns, [row.line for row in body], [(row.line, row.filled) for row in rows[:start]])
+
+
+def _with_tabs(text: str, known: set[str]) -> str | None:
+    """The same table with tabs, if its columns are parted by spaces."""
+    lines = text.split("\n")
+    numeric = [line.split() for line in lines if len(line.split()) > 1 and all(map(_is_number, line.split()))]
+    if 2 * len(numeric) < sum(any(map(str.isdigit, line[:20])) for line in lines) or not numeric:
+        return None
+    width = len(numeric[len(numeric) // 2])
+    if any("\t" in line.strip() for line in lines if line.split() in numeric[:1]) or any(
+        cell.endswith(",") or cell.count(",") > 1 or ("," in cell and "." in cell) for cell in numeric[0]
+    ):
+        return None
+    return "\n".join("\t".join(_spaced(line, width, known)) for line in lines)
+
+
+def _spaced(line: str, width: int, known: set[str]) -> list[str]:
+    """A row's cells. A heading may be several words, and is followed by its unit."""
+    words, wide = line.split(), re.split(r"\s{2,}|\t", line.strip())
+    if all(map(_is_number, words)) or all(_unit_alone(word) is not None for word in words):
+        return words
+    if len(wide) == width:
+        return wide
+    cells, words = list[str](), words[words[0] == "#" :]
+    while words:
+        count = next((n for n in range(min(len(words), 5), 1, -1) if plain_name(" ".join(words[:n])) in known), 1)
+        count += len(words) > count and _unit_alone(words[count]) is not None
+        cells, words = [*cells, " ".join(words[:count])], words[count:]
+    return cells if len(cells) == width else [line.strip()]
 
 
 def plain_name(name: str) -> str:

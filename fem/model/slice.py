@@ -10,7 +10,7 @@ from materials.parameters import Table
 from materials.units import Invalid, Length
 
 
-def _both_ends(value: Any) -> Any:
+def as_span(value: Any) -> Any:
     return (value, value) if isinstance(value, str | int | float) else value
 
 
@@ -20,7 +20,7 @@ def _rising(span: tuple[float, float]) -> tuple[float, float]:
     return span
 
 
-Span = Annotated[tuple[Length, Length], BeforeValidator(_both_ends), AfterValidator(_rising)]
+Span = Annotated[tuple[Length, Length], BeforeValidator(as_span), AfterValidator(_rising)]
 Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)]  # only a slice has z
 
 

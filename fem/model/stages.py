@@ -7,7 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
 from fem.model.boundary import Components
+from fem.model.design import DesignSwitch
 from fem.model.ground import Names
+from fem.model.structures import Stiffness
 from fem.model.water import StageWater
 from materials.parameters import Table
 from materials.units import Invalid, Number, Stress, Time
@@ -66,10 +68,13 @@ class Stage(Table):
     remove: Names = ()
     add: Names = ()
     materials: dict[str, str] = Field(default_factory=dict)  # region: its material from this stage on
+    beams: dict[str, Stiffness] = Field(default_factory=dict)  # from this stage on
+    each: str | None = None  # repeat it for each member of this dig, fill or pattern
     water: StageWater | None = None  # from this stage on
     kh: Seismic | None = None
     kv: Seismic | None = None
     safety: SafetySwitch = None
+    design: DesignSwitch = None
     reset: StrictBool = False
     relax: Share | None = None
     volume_loss: VolumeLoss | None = None  # in place of relax
@@ -79,6 +84,11 @@ class Stage(Table):
     consolidate: StrictBool = False  # until the excess pore pressure has gone
 
     @property
+    def branches(self) -> bool:
+        """Whether it is a side branch, which later stages do not see."""
+        return self.safety is not None or self.design is not None
+
+    @property
     def timed(self) -> bool:
         return self.consolidate or self.duration is not None
 
@@ -86,6 +96,11 @@ class Stage(Table):
     def _check(self) -> Self:
         if (self.initial == "uniform") != (self.stress is not None):
             raise Invalid("stress", 'it goes with initial = "uniform"', "give both or neither")
+        if self.design and (self.safety or self.initial or self.timed or self.volume_loss):
+            cause = "it is a side branch from the stage before"
+            raise Invalid("design", cause, "give it a stage of its own")
+        if self.each and self.initial:
+            raise Invalid("each", "the initial stress is set once", "give `initial` a stage of its own")
         if self.volume_loss and (self.relax is not None or self.timed or self.safety):
             cause = "it decides the share that is released, at once and for good"
             raise Invalid("volume_loss", cause, "leave out relax, and give a duration or safety a stage of its own")

@@ -13,7 +13,7 @@ from fem.model.boundary import OnBoundary, OnEdges
 from fem.model.ground import Names, Point, Size
 from fem.model.slice import Partial
 from materials.parameters import Poisson, Table
-from materials.units import Angle, Area, Force, Invalid, Length, LineForce, Moment, Number, Stress, UnitWeight
+from materials.units import Angle, Area, Force, Invalid, Length, LineForce, Moment, Number, Stress, Units, UnitWeight
 
 Modulus = Annotated[Stress, Field(gt=0)]
 Capacity = Annotated[Force, Field(gt=0)]
@@ -39,23 +39,70 @@ class Lining(AlongEdges, Partial, Shotcrete):
     """A membrane."""
 
 
-class Beam(AlongEdges):
-    """Per unit length out of the plane."""
+class Stiffness(Table):
+    """A beam's, per unit length out of the plane."""
 
-    axial_stiffness: Annotated[LineForce, Field(gt=0)]
-    bending_stiffness: Annotated[Moment, Field(gt=0)]
+    young: Modulus | None = None
+    axial_stiffness: Annotated[LineForce, Field(gt=0)] | None = None
+    bending_stiffness: Annotated[Moment, Field(gt=0)] | None = None
+
+    def of(self, thickness: float | None, before: tuple[float, float] = (0.0, 0.0)) -> tuple[float, float]:
+        """EA and EI. A stiffness that is given outright comes before one that follows from the thickness."""
+        if self.young and thickness:
+            before = self.young * thickness, self.young * thickness**3 / 12
+        return self.axial_stiffness or before[0], self.bending_stiffness or before[1]
+
+
+class Beam(OnEdges, Stiffness):
+    on: str | None = None  # in place of a line: one along each lift of a dig or a fill
+    thickness: Size | None = None  # of a solid section
+    unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
     weight: Annotated[Stress, Field(ge=0)] = 0.0  # per unit area
     axial_capacity: Annotated[LineForce, Field(gt=0)] | None = None
     moment_capacity: Capacity | None = None
     hinged: StrictBool = False  # where it meets other beams
+    interface: Annotated[Number, Field(gt=0, le=1)] | None = None  # the `share` of an interface on both its faces
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.require_one("line", "group", "around", "on")
+        for key in ("young", "unit_weight"):
+            if getattr(self, key) is not None and self.thickness is None:
+                raise Invalid("thickness", f"it is missing, and {key} needs it", "add it")
+        if self.thickness and self.young is None and self.unit_weight is None:
+            raise Invalid("young", "it is missing, and thickness does nothing without it", "add it")
+        for key, value in zip(("axial_stiffness", "bending_stiffness"), self.of(self.thickness), strict=True):
+            if not value:
+                raise Invalid(key, "this value is missing", "add it, or give thickness and young")
+        if self.unit_weight is not None and self.weight:
+            raise Invalid("weight", "it is given with unit_weight", "give one of them")
+        return self
+
+    @property
+    def own_weight(self) -> float:
+        return self.weight or (self.unit_weight or 0.0) * (self.thickness or 0.0)
+
+    def derived(self, units: Units) -> dict[str, float]:
+        return dict(zip(("axial_stiffness", "bending_stiffness"), self.of(self.thickness), strict=True))
 
 
 class Interface(AlongEdges):
-    friction: Annotated[Angle, Field(ge=0, lt=90)]
+    friction: Annotated[Angle, Field(ge=0, lt=90)] | None = None
+    share: Annotated[Number, Field(gt=0, le=1)] | None = (
+        None  # of the cohesion and tan(friction) of the soil it touches
+    )
     cohesion: Annotated[Stress, Field(ge=0)] = 0.0
     tension: Annotated[Stress, Field(ge=0)] = 0.0
     normal_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None  # stress per unit movement
     shear_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.friction is None and self.share is None:
+            raise Invalid("friction", "this value is missing", "add it, or give a share of the soil's strength")
+        if self.share is not None and (self.friction is not None or self.cohesion):
+            raise Invalid("share", "it sets the friction and the cohesion", "leave those out")
+        return self
 
 
 class Springs(OnBoundary):

@@ -8,17 +8,18 @@ from functools import partial
 from matplotlib.axes import Axes
 
 from fem.model.definition import require_known
-from fem.results import plots, trough_plot, water_plots
+from fem.results import plots, scene, structure_plots, trough_plot, water_plots
 from fem.results.diagrams import DIAGRAMS, diagram, diagrams_of
 from fem.results.drawing import draw_model
+from fem.results.findings import Findings
 from fem.results.run import Plot, RunData
 from fem.results.stage import FIELDS, StageData
-from fem.solvers.record import CONVERGED
 
 
 def plot_stage(stage: StageData, field: str, ax: Axes | None) -> Axes:
     """Draw the plot that `StageResult.plot` names."""
     special: dict[str, Callable[[StageData, Axes], object]] = {
+        "stage": scene.picture,
         "curve": plots.curve,
         "cracks": plots.cracks,
         "deformed": plots.deformed,
@@ -44,11 +45,14 @@ def plot_stage(stage: StageData, field: str, ax: Axes | None) -> Axes:
 def run_plots(run: RunData) -> dict[str, Plot]:
     """The plots that a run writes, by the names of their files."""
     found = run.study.plots(run.assessment) if run.study and run.assessment else {}
-    built = [stage for stage in run.stages if stage.status == CONVERGED and not stage.is_safety]
-    if built and not found:
-        found["movement"] = partial(plot_stage, built[-1], "movement")
-    if (settled := run.last_settled) and "settlement" not in found:
+    findings = Findings(run)
+    if findings.built and not found:
+        found["movement"] = partial(plot_stage, findings.built[-1], "movement")
+    if (settled := findings.settled) and "settlement" not in found:
         found["settlement"] = partial(trough_plot.settlement, settled.settlement, run.model.buildings)
+    found |= {name: partial(structure_plots.profiles, wall) for name, wall in findings.walls.items()}
+    if findings.has_bars:
+        found["bars"] = partial(structure_plots.bars, findings.stages)
     if any("history" in stage.record.figures for stage in run.stages):
         for quantity in ("settlement", "excess_pore_pressure"):
             found[f"{quantity}_history"] = partial(water_plots.against_time, run.stages, quantity)

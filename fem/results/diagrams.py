@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
-from fem.results.plots import frame
+from fem.results.scene import frame
 from fem.results.stage import StageData
 from fem.results.units import structure_unit
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
@@ -14,9 +13,11 @@ from matplotlib.patches import Patch
 from fem.model.definition import Definition, on_edges
 from fem.model.meshing import edges_of
 from fem.results.plots import MOST_CELLS_DRAWN
+from fem.results.scene import colours_of
 from materials.units import SYSTEMS
 from meshes.mesh import Mesh
 
+MOST_NAMED = 16  # regions, beyond which their names would hide the drawing
 STYLES: dict[str, dict[str, Any]] = {
     "supports": dict(color="black", linewidth=4),
     "loads": dict(color="tab:red", linewidth=3),
@@ -33,7 +34,7 @@ STYLES: dict[str, dict[str, Any]] = {
 def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
     """Every region and item, whatever stage it belongs to."""
     names = list(dict.fromkeys(model.regions[region].material for region in mesh.regions))
-    colours = colormaps["Pastel2"](np.arange(len(names)) % 8)
+    colours = colours_of(len(model.materials))[[list(model.materials).index(name) for name in names]]
     by_region = colours[[names.index(model.regions[region].material) for region in mesh.regions]]
     for block in mesh.blocks:
         edge = "0.6" if mesh.cell_count < MOST_CELLS_DRAWN else "face"
@@ -58,6 +59,12 @@ def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
     for name, point in model.points.items():
         ax.plot(*point[:2], "k.")
         ax.annotate(name, (point[0], point[1]), (4, 4), textcoords="offset points", fontsize="small", parse_math=False)
+    for index in np.unique(mesh.cell_region) if len(mesh.regions) <= MOST_NAMED else ():
+        centroids, areas = mesh.centroids[mesh.cell_region == index], mesh.areas[mesh.cell_region == index]
+        x, y = centroids[np.hypot(*(centroids - np.average(centroids, axis=0, weights=areas)).T).argmin()]
+        ax.text(
+            x, y, mesh.regions[index], ha="center", va="center", fontsize="x-small", style="italic", parse_math=False
+        )
     handles = [Patch(color=colour) for colour in colours] + [Line2D([], [], **STYLES[kind]) for kind in lines]
     for text in ax.legend(
         handles, [*names, *lines], loc="upper left", bbox_to_anchor=(1.01, 1), fontsize="small"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from fem.results.findings import Findings
 from fem.results.folder import replacing
 from fem.results.run import RunData
 from fem.results.sensitivity import Sensitivity
@@ -20,15 +21,20 @@ def write_all(run: RunData, folder: Path, report: bool, sensitivity: Sensitivity
             _write_json(scratch / "verify.json", sensitivity.rows)
         run.save(scratch / "results.npz")
         write_series(run.stages, scratch)
+        findings = Findings(run)
+        for name, table in findings.tables.items():
+            table.write(scratch / f"table-{name}.csv")
         if report:
             from fem.results.catalogue import run_plots
             from fem.results.plots import png
             from fem.results.report import page
 
-            images = {name: png(plot) for name, plot in run_plots(run).items()}
+            images = {
+                name: png(plot, (9, 5.5) if name in findings.walls else (8, 5)) for name, plot in run_plots(run).items()
+            }
             for name, image in images.items():
                 (scratch / f"{name}.png").write_bytes(image)
-            (scratch / "report.html").write_text(page(run, images, sensitivity), encoding="utf-8")
+            (scratch / "report.html").write_text(page(findings, images, sensitivity), encoding="utf-8")
 
 
 def _write_json(path: Path, content: object) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,19 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from elements.shapes import SOLIDS
 from fem.errors import NoResultError
-from fem.results.stage import StageData
+from fem.results.scene import frame, zoom
+from fem.results.stage import WATER_FIELDS, StageData
 from fem.results.units import field_unit, small_length
 from fem.solvers.discretisation.surface import outline
 
 MOST_CELLS_DRAWN = 60_000
+LABELS = {"s1": "least compression, s1", "s3": "greatest compression, s3", "yielded": "has reached its strength"}
+CLOSING = 0.12  # of an opening's size: the most that exaggeration may move its wall
 SMALL_MECHANISM = 0.1  # of the model's extent: the plot of a smaller one is drawn close up
 
 
@@ -45,15 +50,6 @@ def png(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5), dpi:
     return image.getvalue()
 
 
-def frame(stage: StageData, ax: Axes, title: str) -> None:
-    """The ground's outline, true to scale."""
-    mesh, length = stage.mesh, stage.units.length
-    ax.add_collection(LineCollection(list(mesh.nodes[outline(mesh, stage.record.active)]), colors="k", linewidths=0.8))
-    ax.set(aspect="equal", xlabel=f"x ({length})", ylabel=f"y ({length})")
-    ax.set_title(title, parse_math=False)
-    ax.autoscale_view()
-
-
 def _one_two_five(top: float) -> np.ndarray:
     """Eight round levels, the last of them at or above `top`."""
     levels = np.outer(10.0 ** (np.floor(np.log10(top)) + np.arange(-3, 2)), [1, 2, 5]).ravel()
@@ -62,9 +58,13 @@ def _one_two_five(top: float) -> np.ndarray:
 
 def contours(stage: StageData, field: str, ax: Axes) -> None:
     values, unit = stage.nodal(field), field_unit(field, stage.units)
+    if unit == stage.units.length and field != "head":
+        values, unit = small_length(stage.units)[0] * values, small_length(stage.units)[1]
+    values = values.round(9)  # round-off is not drawn
     levels = np.asarray(MaxNLocator(14).tick_values(values.min(), values.max()))
     x, y = stage.mesh.nodes[stage.sheet.nodes].T
-    colours = "viridis" if values.min() >= 0 else "viridis_r" if values.max() <= 0 else "RdBu_r"
+    colours = "YlOrBr" if values.min() >= 0 else "YlOrBr_r" if values.max() <= 0 else "RdBu_r"
+    colours = "GnBu" if field in WATER_FIELDS[:3] and values.min() >= 0 else colours
     span: dict[str, Any] = {"vmin": -np.abs(levels).max(), "vmax": np.abs(levels).max()} if colours == "RdBu_r" else {}
     if "strain" in field and values.max() > 0:  # strain gathers in bands, and even steps would show only their peaks
         levels, span = np.append(0, _one_two_five(values.max())), {}
@@ -73,8 +73,10 @@ def contours(stage: StageData, field: str, ax: Axes) -> None:
     drained = (values[triangles] == 0).all(axis=1) if field == "undrained_strength" and values.any() else None
     grid = Triangulation(x, y, triangles, drained)
     filled = ax.tricontourf(grid, values, levels=levels, cmap=colours, **span)
-    ax.figure.colorbar(filled, ax=ax, label=f"{field.replace('_', ' ')} ({unit})", format="%g")
+    ax.figure.colorbar(filled, ax=ax, label=f"{LABELS.get(field, field.replace('_', ' '))} ({unit})", format="%g")
     frame(stage, ax, stage.title)
+    if field not in WATER_FIELDS:
+        zoom(stage, ax, stage.fields.displacement if stage.fields.displacement.any() else None)
 
 
 def mechanism(stage: StageData, ax: Axes, kind: str = "mechanism") -> None:
@@ -93,6 +95,7 @@ def mechanism(stage: StageData, ax: Axes, kind: str = "mechanism") -> None:
         arrows = pitch * movement[shown] / np.linalg.norm(movement[shown], axis=1).max()
         ax.quiver(x[shown], y[shown], *arrows.T, angles="xy", scale_units="xy", scale=1, width=0.002)
     frame(stage, ax, f"{stage.name}{stage.where}: {kind}, {_verdict(stage)}")
+    zoom(stage, ax, 3 * np.minimum(np.linalg.norm(stage.mechanism.displacement, axis=1, keepdims=True), 1 / 3))
     size = max(np.ptp(x[moving]), np.ptp(y[moving])) if len(moving) else 0
     if 0 < size < SMALL_MECHANISM * mesh.extent:
         middle = x[moving].mean(), y[moving].mean()
@@ -118,15 +121,16 @@ def curve(stage: StageData, ax: Axes) -> None:
     key = "collapse_multiplier" if "collapse_multiplier" in figures else "factor_of_safety"
     if stage.record.curve is None:
         raise NoResultError(f"Stage {stage.name!r} has no curve: only a safety stage follows one.")
-    ax.plot(*stage.record.curve.T, ".-", label=_verdict(stage) if figures[key] is not None else "no limit")
+    scale, unit = small_length(stage.units)
+    movement, factor = (stage.record.curve * [scale, 1]).T
+    ax.plot(movement, factor, ".-", label=_verdict(stage) if figures[key] is not None else "no limit")
     if (upper := figures.get(f"{key}_associated")) not in (None, figures[key]):
         ax.axhline(upper, color="0.4", linestyle="--", label=f"with associated flow {upper:.3g}")
     if (first := figures.get("first_crack")) is not None:
-        movement, factor = stage.record.curve.T
         ax.plot(movement[np.argmax(factor >= first)], first, "s", label=f"first crack {first:.3g}")
         ax.plot(movement[factor.argmax()], factor.max(), "^", label="peak")
     moved = "greatest movement" if key == "factor_of_safety" else "movement of the load"
-    ax.set(xlabel=f"{moved} ({stage.units.length})", ylabel=key.replace("_", " "))
+    ax.set(xlabel=f"{moved} ({unit})", ylabel=key.replace("_", " "))
     ax.set_title(stage.name, parse_math=False)
     ax.legend(loc="lower right")
 
@@ -153,9 +157,29 @@ def cracks(stage: StageData, ax: Axes) -> None:
 
 def deformed(stage: StageData, ax: Axes) -> None:
     mesh, moved = stage.mesh, stage.fields.displacement[:, :2]
-    scale = float(f"{0.04 * mesh.extent / (np.abs(moved).max() or np.inf):.1g}")
+    most = min([0.03 * mesh.extent / (np.abs(moved).max() or np.inf), *_scales_for_openings(stage)])
+    scale = float(_one_two_five(most * (1 + 1e-9))[-2]) if most else 0.0
     edges = mesh.edges.nodes[stage.record.active[mesh.edges.left] & (mesh.cell_count < MOST_CELLS_DRAWN), :2]
     places = mesh.nodes + scale * moved
     ax.add_collection(LineCollection(list(places[edges]), colors="tab:blue", linewidths=0.25))
     ax.add_collection(LineCollection(list(places[outline(mesh, stage.record.active)]), colors="tab:blue", linewidths=1))
     frame(stage, ax, f"{stage.title}: " + (f"deformed shape, movement x {scale:g}" if scale else "no movement"))
+    zoom(stage, ax, moved if scale else None)
+    ax.set_ylim(top=ax.get_ylim()[1] + scale * max(moved[:, 1].max(), 0))
+
+
+def _scales_for_openings(stage: StageData) -> Iterator[float]:
+    mesh, edges, dug = stage.mesh, stage.mesh.edges, ~stage.record.active
+    inner = (edges.right >= 0) & dug[edges.left] & dug[edges.right]
+    links = coo_array((np.ones(inner.sum()), (edges.left[inner], edges.right[inner])), (mesh.cell_count,) * 2)
+    body, rim = (
+        connected_components(links, directed=False)[1],
+        (edges.right >= 0) & (dug[edges.left] != dug[edges.right]),
+    )
+    owner = body[np.where(dug[edges.left], edges.left, edges.right)]
+    for opening in np.unique(owner[rim]):
+        nodes = edges.nodes[rim & (owner == opening)].ravel()
+        if (size := np.ptp(mesh.nodes[nodes], axis=0).min()) and (
+            moved := np.abs(stage.fields.displacement[nodes]).max()
+        ):
+            yield CLOSING * size / moved

@@ -5,24 +5,25 @@ from __future__ import annotations
 import base64
 from collections.abc import Iterator, Mapping
 from functools import cache, partial
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
 
+from fem.model.ground import Via
 from fem.model.inputs import inputs
 from fem.results import tables
 from fem.results.catalogue import plot_stage
-from fem.results.diagrams import diagrams_of
+from fem.results.findings import Findings
 from fem.results.plots import png
-from fem.results.run import Plot, RunData
+from fem.results.run import RunData
 from fem.results.sensitivity import MEANING, Sensitivity, as_text
 from fem.results.stage import StageData
-from fem.results.units import field_unit, structure_unit
 from materials.units import SYSTEMS
 
-DRAWN_IN_FULL, MOST_STAGES_DRAWN = 8, 40
+MOST_STAGES_DRAWN = 30  # beyond which only every second or third is
+SMALL = (5.4, 3.3), 100  # the size and the resolution of a stage's plots
 
 
 @cache
@@ -35,53 +36,71 @@ def _embedded(image: bytes) -> str:
     return base64.b64encode(image).decode()
 
 
-def _overview(run: RunData) -> dict[str, Any]:
-    summary = run.summary
-    study = run.assessment.key if run.assessment else None
+def _overview(findings: Findings) -> dict[str, Any]:
+    run, governing = findings.run, findings.governing
+    summary, study = run.summary, run.assessment.key if run.assessment else None
+    units = SYSTEMS[summary["units"]]
     return {
         "summary": summary,
-        "units": SYSTEMS[summary["units"]],
-        "converged": run.converged,
-        "limits": list(tables.limits(summary)),
+        "units": units,
+        "verdict": governing.verdict,
+        "accepted": not governing.faults,
+        "damage": list(tables.damage(summary)),
+        "governing": governing.table.text(),
         "stage_rows": tables.stage_rows(summary),
         "study": study,
-        "study_rows": list(tables.leaves(summary[study])) if study else [],
+        "study_rows": [list(row) for row in tables.leaves(summary[study], units)] if study else [],
     }
 
 
 def notebook(run: RunData) -> str:
-    return _templates().get_template("overview.html").render(_overview(run))
+    return _templates().get_template("overview.html").render(_overview(Findings(run)))
 
 
-def page(run: RunData, plots: Mapping[str, bytes], sensitivity: Sensitivity | None = None) -> str:
+def page(findings: Findings, plots: Mapping[str, bytes], sensitivity: Sensitivity | None = None) -> str:
     """`plots` holds the run's plots, already drawn as PNG images."""
-    overview, units = _overview(run), SYSTEMS[run.model.units]
+    run, values = findings.run, _overview(findings)
+    units, images = values["units"], {name: _embedded(image) for name, image in plots.items()}
     every = -(-len(run.stages) // MOST_STAGES_DRAWN)
-    stages = [
-        _stage(stage, summary, figures=_figure_count(len(run.stages) - 1 - index, every))
-        for index, (stage, summary) in enumerate(zip(run.stages, overview["summary"]["stages"], strict=True))
+    drawn = [stage for index, stage in enumerate(reversed(run.stages)) if index % every == 0][::-1]
+    values["pictures"] = [
+        (stage.name, _small(stage, "stage"))
+        for stage in drawn
+        if not (stage.is_safety or stage.is_design) or len(drawn) == 1
     ]
-    rows = [(item.key, _value(item.value), item.unit(units), item.default) for item in inputs(run.given, units)]
-    figures = {name: _embedded(image) for name, image in plots.items() if name not in ("model", "movement")}
-    overview["sensitivity"] = sensitivity
+    values["stages"] = [
+        _stage(
+            findings,
+            index,
+            stage in drawn,
+            {key: images.pop(key) for key in list(images) if key.startswith(f"{index:02d}-")},
+        )
+        for index, stage in enumerate(run.stages)
+    ]
+    values["tables"] = {
+        name: table.text() for name, table in findings.tables.items() if name not in (*findings.walls, "surface")
+    }
+    values["walls"] = [
+        (wall.name, images.pop(name), values["tables"][f"peaks-{name.removeprefix('profile-')}"])
+        for name, wall in findings.walls.items()
+    ]
+    values |= {name: images.pop(name, None) for name in ("model", "movement", "bars", "settlement")}
+    values["inputs"] = [
+        (item.key, _value(item.value), item.unit(units), item.default) for item in inputs(run.given, units)
+    ]
+    values |= {"sensitivity": sensitivity, "figures": images}
     if sensitivity:
-        overview |= {"meaning": MEANING, "leading_rows": as_text(sensitivity.leading())}
-        overview["all_rows"] = as_text(sensitivity.rows)
-    return (
-        _templates()
-        .get_template("report.html")
-        .render(overview, drawing=_embedded(plots["model"]), inputs=rows, figures=figures, stages=stages)
-    )
-
-
-def _figure_count(from_the_end: int, every: int) -> int | None:
-    """The last stages get every plot. The many lifts before them get their movement and shape."""
-    return None if from_the_end < DRAWN_IN_FULL else 2 if from_the_end % every == 0 else 0
+        values |= {
+            "meaning": MEANING,
+            "leading_rows": as_text(sensitivity.leading()),
+            "all_rows": as_text(sensitivity.rows),
+        }
+    return _templates().get_template("report.html").render(values)
 
 
 def _value(value: Any) -> str:
     if isinstance(value, tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
+        return "via " * isinstance(value, Via) + "[" + ", ".join(map(_value, value)) + "]"
     if isinstance(value, dict):
         return ", ".join(f"{key}: {member}" for key, member in value.items())
     if isinstance(value, float):
@@ -89,63 +108,56 @@ def _value(value: Any) -> str:
     return tables.text(value) if isinstance(value, str | int | Path) else "made in Python"
 
 
-def _stage(stage: StageData, summary: dict[str, Any], figures: int | None) -> dict[str, Any]:
-    grids = [[["water", "value"], *rows]] if (rows := list(_water_rows(stage, summary))) else []
-    if "trough" in summary:
-        grids.append([["trough", "value"], *map(list, tables.leaves(summary["trough"]))])
-    for table, group in summary.items():
-        if isinstance(group, dict) and group and table not in ("curve", "seepage", "history", "trough"):
-            keys = list(next(iter(group.values())))
-            rows = [[name, *(tables.text(values[key]) for key in keys)] for name, values in group.items()]
-            grids.append([[table, *(f"{key.replace('_', ' ')} ({_unit(stage, table, key)})" for key in keys)], *rows])
-    images = [_embedded(png(plot, (6, 3.8), 90)) for plot in islice(_stage_plots(stage), figures)]
+def _small(stage: StageData, field: str) -> str:
+    return _embedded(png(partial(plot_stage, stage, field), *SMALL))
+
+
+def _stage(findings: Findings, index: int, drawn: bool, own: Mapping[str, str]) -> dict[str, Any]:
+    """`own` is those of the run's plots that belong to this stage."""
+    stage = findings.run.stages[index]
+    figures, fields = stage.record.figures, _stage_plots(findings, stage) if drawn else ()
     return {
         "name": stage.name,
         "status": stage.status,
         "at_limit": stage.is_safety,
-        "tables": grids,
-        "figures": images,
+        "facts": [
+            *tables.limits(findings.run.summary | {"stages": [findings.run.summary["stages"][index]]}),
+            *[
+                f"It ends after {tables.digits(figures['time'])} days."
+                for _ in figures.get("history", {}).get("time", ())[:1]
+            ],
+            *[
+                f"{figures['relax']:.0%} of the excavation force was released before the lining."
+                for key in figures
+                if key == "relax"
+            ],
+        ],
+        "design": ", ".join(f"{key.replace('_', ' ')} {value:.3g}" for key, value in figures.get("design", {}).items()),
+        "figures": [*(_small(stage, field) for field in fields), *own.values()],
     }
 
 
-def _water_rows(stage: StageData, summary: dict[str, Any]) -> Iterator[list[str]]:
-    length = stage.units.length
-    unit = f"{length}³/day" + ("" if stage.model.analysis == "axisymmetric" else f" per {length}")
-    if summary.get("time"):
-        yield ["time (days)", tables.text(summary["time"])]
-    if seepage := summary.get("seepage"):
-        flows = {"inflow": seepage["inflow"], "outflow": seepage["outflow"]}
-        flows |= {f"out through {name}": value for name, value in seepage["discharges"].items()}
-        yield from ([f"{name} ({unit})", tables.text(value)] for name, value in flows.items())
-        yield ["exit gradient", tables.text(seepage["exit_gradient"])]
-    if "heave_factor" in summary:
-        yield ["factor against heave", tables.text(summary["heave_factor"])]
-
-
-def _unit(stage: StageData, table: str, key: str) -> str:
-    units = stage.units
-    if table == "reactions" and stage.model.analysis == "axisymmetric":
-        return f"{units.force}/radian"
-    if table == "buildings":
-        return units.length if key in ("start", "end") else "-"
-    if table == "points":
-        return field_unit(key, units)
-    return structure_unit(table, key.removeprefix("max_").removeprefix("min_"), units)
-
-
-def _stage_plots(stage: StageData) -> Iterator[Plot]:
-    fields = stage.record.fields
-    if fields is None:
+def _stage_plots(findings: Findings, stage: StageData) -> Iterator[str]:
+    """Every stage shows its movement, and its water if that has changed. The last shows its stresses too."""
+    fields, is_last = stage.record.fields, stage is (findings.built or findings.run.stages)[-1]
+    if fields is None or (stage.is_safety and findings.built):
         return
-    if fields.displacement.any() and not stage.is_safety:
-        yield partial(plot_stage, stage, "movement")
-        yield partial(plot_stage, stage, "deformed")
-    yield partial(plot_stage, stage, "s3")
-    if any(block.any() for block in fields.pore_pressure):
-        yield partial(plot_stage, stage, "pore_pressure")
-    if not stage.is_safety and any(block.any() for block in fields.excess_pore_pressure or ()):
-        yield partial(plot_stage, stage, "excess_pore_pressure")
-    if any(block.any() for block in fields.yielded):
-        yield partial(plot_stage, stage, "yielded")
-    for name in diagrams_of(fields.structures):
-        yield partial(plot_stage, stage, name)
+    if fields.displacement.any() and not (stage.is_safety or stage.is_design):
+        yield from ("movement", "deformed")[: 1 + is_last]
+    before = (
+        [each.fields.pore_pressure for each in findings.built[: findings.built.index(stage)]]
+        if stage in findings.built
+        else []
+    )
+    changed = not before or not all(map(np.array_equal, before[-1], fields.pore_pressure))
+    excess = any(block.any() for block in fields.excess_pore_pressure or ())
+    if (
+        excess or (any(block.any() for block in fields.pore_pressure) and (changed or is_last))
+    ) and not stage.is_design:
+        yield from ("pore_pressure", "excess_pore_pressure")[: 1 + excess]
+    if is_last:
+        yield "s3"
+    if (is_last or stage.is_design) and any(block.any() for block in fields.yielded):
+        yield "yielded"
+    if is_last and "cables" in fields.structures:
+        yield "cables.force"

@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
 from fem.model.extrusion import SAME
+from fem.model.sequence import Phase, phases
 from fem.model.water import DRY
 from fem.results.admissible import admissible
 from fem.results.sampling import Sheet
@@ -100,6 +101,18 @@ class StageData:
         return is_safety(self.record)
 
     @property
+    def is_design(self) -> bool:
+        return "design" in self.record.figures
+
+    @cached_property
+    def phase(self) -> Phase | None:
+        """What is present. None in saved results whose model today's rules would refuse."""
+        try:
+            return next((phase for phase in phases(self.model) if phase.stage.name == self.name), None)
+        except (InputError, KeyError):
+            return None
+
+    @property
     def mechanism(self) -> Mechanism:
         if self.record.mechanism is None:
             raise NoResultError(f"Stage {self.name!r} has no mechanism: only a collapse or a safety stage shows one.")
@@ -175,13 +188,14 @@ class StageData:
         if field in (*MOVEMENTS, "movement", "max_shear_strain"):
             self._warn_at_limit(stacklevel=5)
         if places.shape[-1] == 2:
-            return self._in_plane(field, places)
+            return self.sample(field, places)
         values = np.empty(places.shape[:-1])
         for z in np.unique(places[..., 2]).tolist():
-            values[places[..., 2] == z] = self.section(z)._in_plane(field, places[places[..., 2] == z][:, :2])
+            values[places[..., 2] == z] = self.section(z).sample(field, places[places[..., 2] == z][:, :2])
         return values[()]
 
-    def _in_plane(self, field: str, places: Array) -> Array:
+    def sample(self, field: str, places: Array) -> Array:
+        """At places (..., 2) that need no checking."""
         nodes, weights = self.sheet.weights(places.reshape(-1, 2))
         if field in STRESS_FIELDS:
             values = _of_stress(field, self._stress_at(places.reshape(-1, 2), nodes, weights))
@@ -232,7 +246,11 @@ class StageData:
     @cached_property
     def settlement(self) -> Settlement:
         """Not for a safety stage."""
-        built = [section_of(record, self.z or 0.0).active for record in self.earlier if not is_safety(record)]
+        built = [
+            section_of(record, self.z or 0.0).active
+            for record in self.earlier
+            if not is_safety(record) and "design" not in record.figures
+        ]
         factors = [stage.trough_factor for stage in self.model.stages if stage.trough_factor]
         return Settlement(
             self.model, self.record, np.any([self.record.active, *built], axis=0) & ~self.record.active, *factors[-1:]
@@ -241,7 +259,7 @@ class StageData:
     @property
     def asks_for_settlement(self) -> bool:
         asked = self.model.buildings or any(stage.volume_loss or stage.trough_factor for stage in self.model.stages)
-        return bool(asked) and self.record.fields is not None and not self.is_safety
+        return bool(asked) and self.record.fields is not None and not (self.is_safety or self.is_design)
 
     def summary(self) -> dict[str, Any]:
         record = self.record
@@ -297,7 +315,7 @@ class StageData:
         by_z: dict[tuple[float, ...], dict[str, tuple[float, ...]]] = {}
         for name, point in self.model.points.items():
             by_z.setdefault(point[2:], {})[name] = point[:2]
-        found = {}
+        found: dict[str, dict[str, float]] = {}
         for z, points in by_z.items():
             found |= (self.section(*z) if z else self)._at_points(points)
         return {name: found[name] for name in self.model.points if name in found}

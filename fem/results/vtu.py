@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
@@ -10,6 +9,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
+from fem.results.findings import slug
 from fem.results.stage import WATER_FIELDS, StageData
 
 VTK_NAMES = {"q4": "quad", "q8": "quad8", "t3": "triangle", "t6": "triangle6"}
@@ -23,16 +23,12 @@ PRISM_NAMES = {
 }
 
 
-def _slug(name: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")[:40] or "stage"
-
-
 def write_series(stages: Sequence[StageData], folder: Path) -> None:
     root = ElementTree.Element("VTKFile", type="Collection", version="0.1")
     collection = ElementTree.SubElement(root, "Collection")
     for index, stage in enumerate(stages):
         if stage.record.fields is not None:
-            name = f"{index:02d}-{_slug(stage.name)}.vtu"
+            name = f"{index:02d}-{slug(stage.name, 'stage')}.vtu"
             meshio.vtu.write(folder / name, _grid(stage))
             ElementTree.SubElement(collection, "DataSet", timestep=str(index), file=name)
     ElementTree.ElementTree(root).write(folder / "stages.pvd", encoding="utf-8", xml_declaration=True)

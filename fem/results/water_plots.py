@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fem.errors import NoResultError
-from fem.results.plots import frame
+from fem.results.scene import frame
 from fem.results.stage import StageData
 from fem.results.units import small_length
 from fem.solvers.record import FlowNet
@@ -77,14 +77,10 @@ def flow_net(stage: StageData, ax: Axes) -> None:
             linewidths=0.8,
             linestyles="solid",
         )
-    ax.add_collection(LineCollection(seepage["phreatic_lines"], colors="navy", linewidths=1.8))
     link, ends = links_of(net.triangles)
     ax.add_collection(
         LineCollection(list(net.nodes[ends.T[np.bincount(link.ravel()) == 1]]), colors="k", linewidths=0.8)
     )
-    edges, regions = stage.mesh.edges, stage.record.material
-    parting = (edges.right >= 0) & (regions[edges.left] != regions[edges.right]) & stage.record.active[edges.left]
-    ax.add_collection(LineCollection(list(stage.mesh.nodes[edges.nodes[parting, :2]]), colors="0.3", linewidths=0.5))
     per = "" if stage.model.analysis == "axisymmetric" else f" per {length}"
     excess = stage.record.fields and stage.record.fields.excess_pore_pressure
     kind = "flow net once consolidated" if any(block.any() for block in excess or ()) else "flow net"

@@ -72,6 +72,8 @@ class Domain(Ground):
             solid.place(active[span], materials[span], undrained[span])
         for water in self.waters:
             water.place()
+        self.beams.stiffen(phase.stiffness)
+        self.interfaces.touch(materials, active, phase.names("interfaces"))
         for table in self.structures:
             table.place(phase.names(table.table), active)
 

@@ -22,6 +22,7 @@ FIRST_YIELD = 1.002  # how closely the first yield is bracketed
 # A peak is tried again so much higher, by dynamic relaxation. It was the limit unless the ground comes to rest within
 # so many moves, and within so many times its movement so far.
 ABOVE_PEAK, SNAP_MOVES, SNAP_REACH = 0.05, 400, 3
+WHEN_LOST = 10  # times the moves, where nothing else can tell whether the peak was the limit
 
 
 class PeakFollower(Continuation):
@@ -105,7 +106,8 @@ class PeakFollower(Continuation):
         before, force = system.committed_forces(), system.norm(self.driving(peak)) * parameter.unit(peak)
         criterion, reach = Criterion(ROUGH, force, CRACKING), SNAP_REACH * system.largest(total)
         ground = Relaxation(system, parameter.target(t))
-        done, increment = ground.settle(criterion, SNAP_MOVES, reach), ground.displacement
+        moves = SNAP_MOVES * (WHEN_LOST if path.ending == "lost" else 1)
+        done, increment = ground.settle(criterion, moves, reach), ground.displacement
         if not done:
             if path.ending == "lost" and path.t < peak and system.largest(increment) > reach:
                 path.ending, path.lost_after_peak = "limit", True

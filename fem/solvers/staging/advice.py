@@ -34,7 +34,7 @@ def once_built(
         for constraint in constraints.present(phase)
         if constraint.moves is not None and constraint.item in phase.added and not used[constraint.dofs].all()
     ]
-    if phase.stage.safety and (released := min((share for _, share in unreleased), default=1)) < 1:
+    if phase.stage.branches and (released := min((share for _, share in unreleased), default=1)) < 1:
         warnings.append(
             f"{stage} leans on the {1 - released:.0%} of the excavation force that is still held back. Give it "
             "relax = 1 to do without."

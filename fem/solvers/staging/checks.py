@@ -53,9 +53,9 @@ def before_solving(
         f"cables.{name} is one bar with no bond, so its force will zigzag from cell to cell, and depend on the mesh. "
         "Give it a bond."
         for name, cable in domain.model.cables.items()
-        if cable.is_single and cable.bond is None and cable.free_length < cable.length
+        if cable.is_single and cable.bond is None and cable.free_length < cable.path_length
     ]
-    warnings += _softer_swaps(domain, sequence)
+    warnings += _softer_swaps(domain, sequence) + _softer_beams(sequence)
     if sequence[-1].stage.relax is not None and sequence[-1].stage.relax < 1:
         warnings.append(f"The last stage releases only {sequence[-1].stage.relax:.0%} of the excavation force.")
     return warnings
@@ -97,7 +97,7 @@ def _cables_into_supports(domain: Domain, phase: Phase, constraints: Constraints
 def _softer_swaps(domain: Domain, sequence: Sequence[Phase]) -> list[str]:
     """A swap keeps the stress, so a softer material does not settle under the load that the old one carried."""
     warnings, materials = [], domain.model.materials
-    built = [phase for phase in sequence if not phase.stage.safety]
+    built = [phase for phase in sequence if not phase.stage.branches]
     for index, (before, phase) in enumerate(pairwise(built)):
         loaded = any(not earlier.stage.initial for earlier in built[: index + 1])
         softer = []
@@ -114,3 +114,14 @@ def _softer_swaps(domain: Domain, sequence: Sequence[Phase]) -> list[str]:
                 'on later loads. For the long-term movement, give drainage = "undrained" and a stage with consolidate.'
             )
     return warnings
+
+
+def _softer_beams(sequence: Sequence[Phase]) -> list[str]:
+    built = [phase for phase in sequence if not phase.stage.branches]
+    return [
+        f"Stage {phase.stage.name!r} makes beam {name!r} softer, which by itself moves nothing: the beam keeps its "
+        "forces, and does not creep. The new stiffness acts only on later loads."
+        for before, phase in pairwise(built)
+        for name in sorted(before.names("beams") & phase.stage.beams.keys())
+        if (np.divide(phase.stiffness[name], before.stiffness[name]) < SOFTER).any()
+    ]

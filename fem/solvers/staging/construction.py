@@ -276,7 +276,7 @@ class Construction:
                 unreleased += ((dug * in_use(domain.parts, domain.size), 0.0),)
         if relax is not None:
             unreleased = tuple((force, max(share, relax)) for force, share in unreleased)
-        elif not phase.stage.safety:
+        elif not phase.stage.branches:
             unreleased = ()
         standing = in_use(domain.parts, domain.size)
         age = history.age | dict.fromkeys(phase.added, 1 + max(history.age.values(), default=0))
@@ -292,7 +292,9 @@ class Construction:
     def external(self, phase: Phase) -> Array:
         forces = self._ground_forces(phase)
         for name in sorted(phase.names("loads") & self.loads.keys()):
-            forces += self.loads[name].forces(phase)
+            design, permanent = phase.stage.design, self.model.loads[name].permanent
+            factor = 1.0 if design is None else design.permanent if permanent else design.variable
+            forces += factor * self.loads[name].forces(phase)
         for force, released in self.history.unreleased:
             forces += (1 - released) * force
         return forces * in_use(self.domain.parts, self.domain.size)

@@ -25,7 +25,7 @@ HALF_WAY = 2.5  # for the progress bar: the trials that halve what is left
 def lead_up(construction: Construction, phase: Phase) -> list[Phase]:
     """The stages that a safety stage branches from."""
     earlier = construction.phases[: [other.stage.name for other in construction.phases].index(phase.stage.name)]
-    return [other for other in earlier if not other.stage.safety]
+    return [other for other in earlier if not other.stage.branches]
 
 
 def repeated(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:

@@ -12,6 +12,7 @@ from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging import safety_advice, water_advice
 from fem.solvers.staging.branches import Branches
 from fem.solvers.staging.construction import Construction
+from fem.solvers.staging.design import design_stage
 from fem.solvers.staging.refinement import examine
 from fem.solvers.staging.repetition import repeated
 from fem.solvers.staging.volume_loss import advance
@@ -31,6 +32,8 @@ def run_stages(construction: Construction, progress: Progress) -> list[Record]:
                 branches.start(name, partial(_safety_stage, phase, failed), last=phase is construction.phases[-1])
             elif failed:
                 break
+            elif phase.stage.design:
+                branches.start(name, partial(_design_stage, phase), last=phase is construction.phases[-1])
             else:
                 progress(name, 0.0)
                 records[name] = _construction_stage(phase, construction, partial(progress, name))
@@ -47,6 +50,13 @@ def _without_flow(construction: Construction, phase: Phase) -> Record:
 def _construction_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
     try:
         return advance(construction, phase, report)
+    except NoFlowFound:
+        return _without_flow(construction, phase)
+
+
+def _design_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
+    try:
+        return design_stage(phase, construction, report)
     except NoFlowFound:
         return _without_flow(construction, phase)
 

@@ -80,7 +80,7 @@ class _Bore:
         """The next stage, if all that it does to this opening is to line it and release the rest of the force."""
         phases = self.construction.phases
         index = [each.stage.name for each in phases].index(self.phase.stage.name)
-        later = [each for each in phases[index + 1 :] if not each.stage.safety]
+        later = [each for each in phases[index + 1 :] if not each.stage.branches]
         if not later or not any(table in ("beams", "linings") for table, _ in later[0].added):
             return None
         stage = later[0].stage

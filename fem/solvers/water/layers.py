@@ -16,7 +16,9 @@ from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import gather
 from fem.solvers.water.pressure import Groundwater
 
-BARE = dict.fromkeys(("supports", "loads", "linings", "reinforcements", "cables", "springs"), {})  # noqa: RUF024
+BARE: dict[str, object] = {
+    table: {} for table in ("supports", "loads", "linings", "reinforcements", "cables", "springs")
+}
 
 
 class _Layer(Domain):

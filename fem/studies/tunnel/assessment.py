@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from fem.results.troughs import damage_on
 from fem.studies.tunnel.meshing import ORDINALS
 from fem.studies.tunnel.parameters import TunnelParameters
 
+TAKE_UP = 0.25  # of a spile's length: the most over which it may gain its force, and still strain with the ground
+SMEARED = 0.2501  # of the diameter: the widest spacing at which the movements were checked against separate bars
 LIMITS = {"vertical": VERTICAL_LIMIT, "horizontal": HORIZONTAL_LIMIT, "angular": VERTICAL_LIMIT}
 
 
@@ -31,6 +34,26 @@ class TunnelAssessment:
             for kind, limit in LIMITS.items()
             if (value := getattr(distortions, f"max_{kind}")) > limit and (name == "surface" or kind != "angular")
         ] + self.doubts
+        self.warnings += self._of_smearing()
+
+    def _of_smearing(self) -> Iterator[str]:
+        """Where separate bars in a slice have shown the unit cell to fail, or have not been compared with it."""
+        if (spiles := self.tunnel.spiles) is None:
+            return
+        units, crown = self.stage.units, np.array([self.tunnel.radius - self.tunnel.depth])
+        shear = float(np.ravel(self.stage.model.materials[self.tunnel.soil].moduli_at(units, crown))[1])
+        if np.sqrt(spiles.young * np.pi * spiles.hole_diameter**2 / 4 / shear) > TAKE_UP * spiles.length:
+            yield (
+                "The spile forces are overstated, perhaps several times. "
+                "Smeared spiles share the strain of the ground, "
+                "but bars as stiff as these need much of their length to take up a force. "
+                "The movements are little affected."
+            )
+        if spiles.spacing > SMEARED * self.tunnel.diameter:
+            yield (
+                "The spiles are more than a quarter of the diameter apart, which is too far to smear them. "
+                "Ground could fall between them. Model them as separate cables in a [slice]."
+            )
 
     def _within(self, kind: str) -> bool | None:
         """On both troughs. None if so, but the computed one is in doubt."""

@@ -10,8 +10,8 @@ from matplotlib.ticker import PercentFormatter
 
 from fem.results import trough_plot
 from fem.results.catalogue import plot_stage
-from fem.results.plots import frame
 from fem.results.run import Plot
+from fem.results.scene import frame
 from fem.results.units import structure_unit
 from fem.studies.tunnel.assessment import LIMITS, TunnelAssessment
 

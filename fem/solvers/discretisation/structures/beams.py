@@ -49,25 +49,36 @@ class Beams(Structures):
         lengths = np.linalg.norm(ground.xy[self.nodes[:, 1]] - ground.xy[self.nodes[:, 0]], axis=1)
         rotations = ground.unknowns.add_block("rotation", len(joints), scale=1 / lengths.mean())
         self.rotations, spans = rotations[joint.reshape(self.nodes.shape)], np.bincount(self.owner, lengths)
-        sections = [
-            (
-                t.axial_stiffness,
-                t.bending_stiffness,
-                max(OVER_AXIAL * t.axial_stiffness, OVER_BENDING * t.bending_stiffness / span**2),
-                t.weight,
-            )
-            for t, span in zip(tables, spans, strict=True)
-        ]
-        self.part = Beam(self.nodes, self.rotations, ground.unknowns, np.array(sections)[self.owner])
+        self.spans, self.stiffness = (
+            spans,
+            {name: table.of(table.thickness) for name, table in ground.model.beams.items()},
+        )
+        self.part = Beam(self.nodes, self.rotations, ground.unknowns, self._sections())
         capacities = np.array([(limit(table.axial_capacity), limit(table.moment_capacity)) for table in tables])
         self.part.capacity[..., [STRETCH, CURVATURE, OUT_OF_PLANE, HOOP_CURVATURE]] = np.tile(capacities, 2)[
             self.owner, None
         ]
         self.parts = [self.part]
 
+    def _sections(self) -> Array:
+        axial, bending = np.array([self.stiffness[name] for name in self.names]).T
+        shear = np.maximum(OVER_AXIAL * axial, OVER_BENDING * bending / self.spans**2)
+        weights = [table.own_weight for table in self.ground.model.beams.values()]
+        return np.column_stack([axial, bending, shear, weights])[self.owner]
+
+    def stiffen(self, stiffness: dict[str, tuple[float, float]]) -> None:
+        """Give each beam an EA and an EI for the loads to come."""
+        if self.names and stiffness != self.stiffness:
+            self.stiffness = stiffness
+            self.part.set_stiffness(self._sections())
+
     def _edges(self, name: str, table: BeamTable) -> Array:
         mesh = self.ground.mesh
-        return mesh.edges_along(np.array(table.line)) if table.line else edges_of(mesh, f"beams.{name}", table)
+        return (
+            mesh.edges_along(np.array(table.line))
+            if table.line and not table.group
+            else edges_of(mesh, f"beams.{name}", table)
+        )
 
     def _free_from_joints(self) -> None:
         """On an interface a beam has its own nodes, except at a tip inside the ground, where it bears on the ground."""
@@ -83,7 +94,7 @@ class Beams(Structures):
     def _elements(self, name: str, table: BeamTable, edges: Array) -> Array:
         """In order along the line, if there is one."""
         ground, mesh, nodes = self.ground, self.ground.mesh, self.carrier[edges]
-        if not table.line:
+        if table.group or not table.line:
             nodes = directed(mesh, table, edges, nodes)
             starts, ends = (np.bincount(column, minlength=len(ground.xy)) for column in nodes[:, :2].T)
             for node in np.flatnonzero((starts + ends == 2) & (starts != ends)):

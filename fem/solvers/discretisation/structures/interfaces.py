@@ -19,6 +19,7 @@ from fem.solvers.discretisation.structures.beams import Beams
 from materials.tensors import six_components
 
 VIRTUAL_THICKNESS = 0.05  # of an edge's length: by default a joint is as stiff as a slice of the ground this thick
+TYPICAL = 100  # kPa: the pressure at which the strengths of two soils are compared
 STIFFEST = 11  # the normal modulus over the shear modulus at a Poisson's ratio of 0.45: more would only slow the solver
 
 
@@ -46,9 +47,9 @@ class Interfaces(Structures):
         thickness = VIRTUAL_THICKNESS * np.linalg.norm(ground.xy[near[:, 1]] - ground.xy[near[:, 0]], axis=1)
         stiffness = np.column_stack([np.minimum(bulk + 4 * shear / 3, STIFFEST * shear), shear]) / thickness[:, None]
         given = np.array([(t.normal_stiffness or np.nan, t.shear_stiffness or np.nan) for t in tables])[self.owner]
-        strength = np.array([(t.cohesion, np.tan(np.radians(t.friction)), t.tension) for t in tables])[self.owner]
+        strength = np.array([(t.cohesion, np.tan(np.radians(t.friction or 0)), t.tension) for t in tables])[self.owner]
         self.part = Interface(near, far, ground.unknowns, np.where(np.isnan(given), stiffness, given), strength)
-        self.parts = [self.part]
+        self.parts, self.shares = [self.part], np.array([table.share or 0.0 for table in tables])[self.owner]
         if ground.waters:
             self.part.excess = self._excess_beside
 
@@ -56,6 +57,25 @@ class Interfaces(Structures):
         """The greater excess pore pressure of the cells beside each element, in the trial state. Suction earns none."""
         by_cell = np.concatenate([-water.trial["stress"].mean(axis=(1, 2)) for water in self.ground.waters])
         return by_cell[self.cells].max(axis=1, initial=0.0)
+
+    def touch(self, materials: Array, active: Array, present: Collection[str]) -> None:
+        """Give each element that has a share its strength. Between two soils it follows the weaker."""
+        if not self.parts or not self.shares.any():
+            return
+        y, strength = self.part.positions[..., 1].mean(axis=1), self.part.strength.copy()
+        sides = np.full((*self.cells.shape, 2), np.inf)  # (element, side, cohesion and tan(friction))
+        for index, material in enumerate(self.ground.materials):
+            for side in (0, 1):
+                touching = materials[self.cells[:, side]] == index
+                if (found := material.coulomb_strength(y[touching])) is not None:
+                    sides[touching, side, 0], sides[touching, side, 1] = found
+        needed = (self.shares > 0) & active[self.cells].all(axis=1) & np.isin(self.names, list(present))[self.owner]
+        for index in self.owner[needed & np.isinf(sides).all(axis=(1, 2))]:
+            cause = "it touches ground that has no cohesion or friction angle to take a share of"
+            raise InputError(f"interfaces.{self.names[index]}.share", cause, "give its friction and cohesion instead")
+        weaker = (sides @ [1, TYPICAL * self.ground.units.kilopascal]).argmin(axis=1)
+        strength[needed, :2] = self.shares[needed, None] * sides[needed, weaker[needed]]
+        self.part.strength = strength
 
     def place(self, present: Collection[str], active_cells: Array) -> None:
         for part in self.parts:

@@ -1,0 +1,162 @@
+"""Structures and stages that repeat, written out one by one."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby, pairwise
+from typing import TYPE_CHECKING, Any
+
+from fem.errors import InputError
+from fem.model.cables import Cable
+from fem.model.definition import Definition, require_known
+from fem.model.ground import Point
+from fem.model.stages import Stage
+from fem.model.structures import Beam, Interface
+from fem.model.water import Water
+
+if TYPE_CHECKING:
+    from fem.model.cutting import Line
+
+Faces = Mapping[str, Sequence[Sequence["Line"]]]
+
+
+class Patterns:
+    """`counts` has the number of members of each pattern. Member 2 of "nail" is "nail 2"."""
+
+    def __init__(self, groups: dict[str, list[str]], pieces: dict[str, list[str]], faces: Faces) -> None:
+        self.groups, self.pieces, self.faces = groups, pieces, faces
+        self.counts = {name: len(lifts) for name, lifts in faces.items()}
+
+    def _numbered(self, table: str, name: str, members: list[Any], known: Mapping[str, Any]) -> dict[str, Any]:
+        names = [f"{name} {number}" for number in range(1, len(members) + 1)]
+        for each in known.keys() & names:
+            raise InputError(f"{table}.{name}", f"it makes one named {each!r}, and there is one already", "rename one")
+        if name in self.counts:
+            raise InputError(f"{table}.{name}", "another pattern, a dig or a fill has this name", "rename one")
+        self.counts[name], self.groups[name] = len(names), names
+        return dict(zip(names, members, strict=True))
+
+    def _lines(self, key: str, work: str) -> list[Line]:
+        require_known(f"{key}.on", work, self.faces, "dig or fill")
+        for number, runs in enumerate(self.faces[work], start=1):
+            if len(runs) != 1:
+                cause = f"the outline of '{work} {number}' is in {len(runs)} parts"
+                raise InputError(f"{key}.on", cause, "give this a line of its own, or give the work a face")
+        return [runs[0] for runs in self.faces[work]]
+
+    def beams(self, model: Definition) -> tuple[dict[str, Beam], dict[str, Interface]]:
+        beams, interfaces = dict[str, Beam](), dict(model.interfaces)
+        for name, beam in model.beams.items():
+            lines = self._lines(f"beams.{name}", beam.on) if beam.on else []
+            members = [beam.model_copy(update={"on": None, "line": line}) for line in lines]
+            beams |= self._numbered("beams", name, members, model.beams) if beam.on else {name: beam}
+        for name, beam in beams.items():
+            if beam.interface is not None:
+                if (joint := f"{name} interface") in interfaces:
+                    raise InputError(f"interfaces.{joint}", f"beams.{name} makes one of this name", "rename it")
+                place = {key: getattr(beam, key) for key in ("line", "group", "around") if getattr(beam, key)}
+                interfaces[joint], self.groups[name] = (
+                    Interface.model_construct(share=beam.interface, **place),
+                    [name, joint],
+                )
+        return beams, interfaces
+
+    def cables(self, model: Definition) -> dict[str, Cable]:
+        cables = {}
+        lines: list[tuple[tuple[float, ...], ...]]
+        for name, cable in model.cables.items():
+            if cable.on:
+                heads = [_middle(f"cables.{name}", line) for line in self._lines(f"cables.{name}", cable.on)]
+                lines = [tuple((x + dx, y + dy) for dx, dy in cable.line) for x, y in heads]
+            elif repeat := cable.repeat:
+                turn, step = math.radians(repeat.turn or 0), complex(*repeat.step or (0, 0))
+                lines = [
+                    _moved(cable.line, complex(*repeat.centre or (0, 0)), k * turn, k * step)
+                    for k in range(repeat.count)
+                ]
+            else:
+                cables[name] = cable
+                continue
+            members = [
+                cable.model_copy(
+                    update={"line": line, "on": None, "repeat": None} | self._ties(cable, number, len(lines))
+                )
+                for number, line in enumerate(lines, start=1)
+            ]
+            cables |= self._numbered("cables", name, members, model.cables)
+        return cables
+
+    def _ties(self, cable: Cable, number: int, count: int) -> dict[str, Any]:
+        ends = {"head": cable.head, "tail": cable.tail}
+        return {end: f"{tie} {number}" for end, tie in ends.items() if self.counts.get(tie or "") == count}
+
+    def members(self, names: Iterable[str], with_pieces: bool = False) -> tuple[str, ...]:
+        """`with_pieces` takes in what digs have cut from a region."""
+        found: list[str] = []
+        for name in names:
+            group = self.groups.get(name, [name])
+            found += [name] * (name in group) + list(
+                self.members((each for each in group if each != name), with_pieces)
+            )
+            found += self.members(self.pieces.get(name, ()), True) if with_pieces else ()
+        return tuple(dict.fromkeys(found))
+
+    def by_member(self, table: Mapping[str, Any], known: Iterable[str] | None = None) -> dict[str, Any]:
+        """`known` leaves out the members of another kind, such as a beam's interface."""
+        pairs = ((name, member, value) for name, value in table.items() for member in self.members([name], True))
+        return {member: value for name, member, value in pairs if known is None or member in known or member == name}
+
+    def water(self, water: Water | None) -> Water | None:
+        return water.model_copy(update={"regions": self.by_member(water.regions)}) if water and water.regions else water
+
+    def stages(self, model: Definition, beams: Iterable[str]) -> tuple[Stage, ...]:
+        """Stages in a row with the same `each` are one cycle."""
+        stages = []
+        for each, group in groupby(enumerate(model.stages), key=lambda row: row[1].each):
+            cycle = list(group)
+            if each is not None:
+                require_known(f"stages[{cycle[0][0]}].each", each, self.counts, "dig, fill or pattern")
+            for number in range(1, self.counts[each] + 1) if each else [0]:
+                stages += [self._stage(index, stage, number, beams) for index, stage in cycle]
+        return tuple(stages)
+
+    def _stage(self, index: int, stage: Stage, number: int, beams: Iterable[str]) -> Stage:
+        def own(name: str) -> str:
+            if not number or name not in self.counts:
+                return name
+            if self.counts[name] != self.counts[str(stage.each)]:
+                cause = (
+                    f"{name!r} has {self.counts[name]} members, and {stage.each!r} has {self.counts[str(stage.each)]}"
+                )
+                raise InputError(f"stages[{index}].each", cause, "give them the same number, or write the stages out")
+            return f"{name} {number}"
+
+        changes: dict[str, Any] = {verb: self.members(map(own, getattr(stage, verb))) for verb in ("add", "remove")}
+        changes["materials"] = self.by_member({own(name): value for name, value in stage.materials.items()})
+        changes["beams"] = self.by_member({own(name): value for name, value in stage.beams.items()}, list(beams))
+        changes["water"] = self.water(stage.water)
+        if stage.safety:
+            changes["safety"] = stage.safety.model_copy(update={"exclude": self.members(stage.safety.exclude, True)})
+        if number:
+            changes |= {"name": f"{stage.name} {number}", "each": None, "reset": stage.reset and number == 1}
+        changes = {key: value for key, value in changes.items() if value != getattr(stage, key)}
+        return stage.model_copy(update=changes) if changes else stage
+
+
+def _middle(key: str, line: Line) -> Point:
+    """The one point of a line at the middle of its height."""
+    level = (min(y for _, y in line) + max(y for _, y in line)) / 2
+    sides = [(a, b) for a, b in pairwise(line) if (a[1] < level) != (b[1] < level)]
+    if len(sides) != 1:
+        raise InputError(f"{key}.on", "the lifts have no one face", "give `start` and `repeat` instead")
+    (x0, y0), (x1, y1) = sides[0]
+    return x0 + (x1 - x0) * (level - y0) / (y1 - y0), level
+
+
+def _moved(
+    line: Sequence[Sequence[float]], centre: complex, turn: float, step: complex
+) -> tuple[tuple[float, ...], ...]:
+    places = [centre + (complex(*point[:2]) - centre) * cmath.exp(1j * turn) + step for point in line]
+    return tuple((place.real, place.imag, *point[2:]) for place, point in zip(places, line, strict=True))
