@@ -41,6 +41,7 @@ STATE = np.dtype(
     ]
 )
 SHUT, LOCAL, FLOW, BASE, NUDGED, STEP = range(OWN, OWN + 6)  # scratch rows
+SLIDING = 10  # passes that halve the deviator would have removed it, unless a crack takes up the flow
 ONSET, RESIDUAL = 2 / 3, 0.05  # of w
 
 
@@ -188,10 +189,11 @@ def _flowed(
 
 
 @subroutine
-def _crush(mix: Mix, band: Band, state: Any, done: float, over: float, work: Array) -> float:
+def _crush(mix: Mix, band: Band, state: Any, done: float, over: float, work: Array, sliding: bool) -> float:
     """The flow along the deviator that brings the stress back to the surface, or else halves the deviator.
 
-    It need not be exact, since `_solve` measures what is left and calls again.
+    It need not be exact, since `_solve` measures what is left and calls again. A fixed crack that is `sliding` takes
+    up most of a flow in shear, so then the flow may be far longer.
     """
     mean, size = (work[LOCAL, 0] + work[LOCAL, 1] + work[LOCAL, 2]) / 3, 0.0
     for m in range(6):
@@ -202,6 +204,11 @@ def _crush(mix: Mix, band: Band, state: Any, done: float, over: float, work: Arr
         work[FLOW, m] /= size
     low, high = 0.0, size / (4 * band.shear)
     under = _flowed(mix, band, state, done, high, work)[0]
+    while sliding and 0 < under < over:
+        further = _flowed(mix, band, state, done, 2 * high, work)[0]
+        if not further < under:
+            break
+        low, over, high, under = high, under, 2 * high, further
     if under > 0:
         return high
     for _ in range(100):  # the Illinois method
@@ -269,14 +276,14 @@ def _solve(
     for m in range(6):
         work[FLOW, m] = 0.0
     flow = 0.0
-    for _ in range(200):  # cracks change the deviator's direction as it flows, so it is followed in stages
+    for attempt in range(200):  # cracks change the deviator's direction as it flows, so it is followed in stages
         over, cracks = _flowed(mix, band, state, flow, 0.0, work)
         if over <= 1e-10:
             _turn(work, True, work[LOCAL], stress)
             return flow, cracks
         if math.isnan(over):
             break
-        more = _crush(mix, band, state, flow, over, work)
+        more = _crush(mix, band, state, flow, over, work, mix.fixed and attempt >= SLIDING)
         for m in range(6):
             work[SHUT, m] -= 2 * band.shear * more * work[FLOW, m]
         flow += more

@@ -112,6 +112,8 @@ def summary():
     for model in (
         example("tunnel", {"mesh.size": 4, "tunnel.steps": 2}),
         example("bored_tunnel", {"mesh.size": 2, "materials.sand": ELASTIC}),
+        example("soil_mix", {"mesh.size": 0.1, "soil_mix.spacing": 0.05, "soil_mix.section": "3D"}),
+        block(stages=[dict(name="a"), dict(name="b", design="DA2")]),
         example("wall", {"wall.height": 5, "wall.width": 2, "wall.tie_rods.pretension": 100, "mesh.size": 1}),
         example("soil_mix", {"mesh.size": 0.03, "soil_mix.spacing": 0.05}),
         slope(cells=4, stages=[dict(name="a", kh=0.1, safety=dict(load="kh", adapt=False))]),
@@ -167,6 +169,9 @@ PAGES = {
     r"(tunnel\.)?buildings|stages\.(volume_loss|trough_factor)": "settlement",
     r"materials\.(hardening_soil|cam_clay)\.(?!model|unit_weight|k0$|saturated|permeab|drainage|porous|ru$)": "soil",
     r"tunnel\.": "tunnel",
+    r"slice|\w+\.z$": "slice",
+    r"ground|digs|fills|stages\.(each|design)|cables\.(repeat|on$)|beams\.on$|loads\.permanent": "jobs",
+    r"regions\.dxf|mesh\.(file|data)": "files",
     r"wall\.": "wall",
     r"soil_mix\.": "soil-mix",
     r"(stages\.)?safety\.": "safety",

@@ -11,6 +11,7 @@ from fem.api import data_of, load
 from fem.cli.display import show_mesh, show_warnings
 from fem.errors import InputError
 from fem.model.reading import file_tables, read_file
+from fem.model.validation import blaming
 from fem.results.catalogue import run_plots
 from fem.results.folder import claimed, clear, replacing
 from fem.results.plots import png
@@ -48,7 +49,8 @@ def _drawings(model: Path) -> dict[str, Plot]:
     from fem.model.drawing import faces_of
     from fem.results.drawing_plot import draw_faces
 
-    source, plots = read_file(model), dict[str, Plot]()
+    with blaming(str(model)):
+        source, plots = read_file(model), dict[str, Plot]()
     files = {table["file"]: table.get("units") for key, table in file_tables(source) if key != "mesh"}
     for file, unit in files.items():
         metre = SYSTEMS.get(str(source.get("units")), SYSTEMS["SI"]).metre

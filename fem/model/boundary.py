@@ -25,7 +25,7 @@ def has_length(line: tuple[Value, ...]) -> tuple[Value, ...]:
     return line
 
 
-Path = Annotated[tuple[Vertex, ...], Field(min_length=2), AfterValidator(has_length)]
+Polyline = Annotated[tuple[Vertex, ...], Field(min_length=2), AfterValidator(has_length)]
 
 
 class Components(Table, Generic[Value]):
@@ -50,7 +50,7 @@ class Components(Table, Generic[Value]):
 class OnEdges(Table):
     """Something that lies along edges of the mesh."""
 
-    line: Path | None = None
+    line: Polyline | None = None
     group: str | None = None  # a physical curve of an imported mesh
     around: Names | None = None  # where these regions meet the others
 

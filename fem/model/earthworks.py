@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from fem.model.boundary import Path
+from fem.model.boundary import Polyline
 from fem.model.ground import Circle, Outline, Point, Size, listed
 from fem.model.water import WaterTable
 from materials.parameters import Table
@@ -43,7 +43,7 @@ class Ground(Table):
 
 
 class Earthwork(Table):
-    face: Path | None = None
+    face: Polyline | None = None
     side: Literal["left", "right"] | None = None  # of the face: all of it, out to the model's side
     polygon: Outline | None = None
     circle: Circle | None = None

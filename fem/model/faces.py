@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import shapely
@@ -36,30 +37,37 @@ class Faces:
         )
 
     def _close_gaps(self, round_off: float) -> None:
-        """Each end goes to another end or corner if one is near, and otherwise to the nearest line."""
-        lines = np.array([shapely.LineString(run) for run in self.runs])
-        for index, run in enumerate(self.runs):
-            for end in (0, -1):
-                point, distances = shapely.Point(run[end]), shapely.distance(shapely.Point(run[end]), lines)
-                distances[index] = np.inf
-                nearest = int(distances.argmin())
-                if distances[nearest] > self.gap or lines[index].length <= 2 * self.gap:
-                    self.loose += [(run[end] + self.origin, float(distances[nearest]))] * bool(
-                        distances[nearest] > self.gap
-                    )
-                    continue
-                corners = np.vstack([self.runs[k][[0, -1]] for k in np.flatnonzero(distances <= self.gap)])
-                reach = np.hypot(*(corners - run[end]).T)
-                if reach.min() <= self.gap:
-                    run[end] = corners[reach.argmin()]
-                else:  # a little past the line, so that the two surely cross
-                    target = shapely.get_coordinates(shapely.shortest_line(point, lines[nearest]))[1]
-                    onward = target - run[1 if end == 0 else -2]
-                    run[end] = target + 8 * round_off * onward / np.hypot(*onward)
-                lines[index] = shapely.LineString(run)
+        """An end that stops short is carried straight on, so that an upright side stays upright.
+
+        If it then crosses nothing, it goes to the nearest point of the line that it missed.
+        """
+        lines, short = np.array([shapely.LineString(run) for run in self.runs]), []
+        longer, tips = [run.copy() for run in self.runs], []
+        ends = np.vstack([run[[0, -1]] for run in self.runs])
+        for index, end in product(range(len(self.runs)), (0, -1)):
+            run, others = self.runs[index], np.delete(lines, index)
+            distances = shapely.distance(shapely.Point(run[end]), others)
+            if (distance := float(distances.min(initial=np.inf))) > self.gap:
+                self.loose.append((run[end] + self.origin, distance))
+            elif (ends == run[end]).all(axis=1).sum() == 1:
+                onward = run[end] - run[1 if end == 0 else -2]
+                onward *= 2 * self.gap / np.hypot(*onward)
+                longer[index][end] = run[end] + onward
+                tips.append(shapely.LineString([run[end] - onward / 2, run[end] + onward]))
+                short.append((index, end, others[distances.argmin()]))
+        lines = np.array([shapely.LineString(run) for run in longer])
+        for (index, end, missed), tip in zip(short, tips, strict=True):
+            if shapely.crosses(tip, np.delete(lines, index)).any():
+                self.runs[index][end] = longer[index][end]
+            else:
+                corners, point = shapely.get_coordinates(missed)[[0, -1]], self.runs[index][end].copy()
+                target = shapely.get_coordinates(shapely.shortest_line(shapely.Point(point), missed))[1]
+                nearest = corners[np.hypot(*(corners - point).T).argmin()]
+                past = target + 8 * round_off * (target - point) / (np.hypot(*(target - point)) + 1e-300)
+                self.runs.append(np.array([point, nearest if np.hypot(*(nearest - point)) <= self.gap else past]))
 
     def outline(self, face: shapely.Polygon) -> list[list[float]]:
-        ring = shapely.get_coordinates(face.exterior.simplify(self.gap * 1e-4))[:-1]
+        ring = shapely.get_coordinates(face.exterior.simplify(self.gap * 1e-2))[:-1]
         return (ring + self.origin).round(7).tolist()
 
     def round(self, point: tuple[float, float]) -> shapely.Polygon | None:

@@ -30,7 +30,8 @@ def write_all(run: RunData, folder: Path, report: bool, sensitivity: Sensitivity
             from fem.results.report import page
 
             images = {
-                name: png(plot, (9, 5.5) if name in findings.walls else (8, 5)) for name, plot in run_plots(run).items()
+                name: png(plot, (9, 5.5) if name in findings.walls else (6.4, 4.2), 140)
+                for name, plot in run_plots(run).items()
             }
             for name, image in images.items():
                 (scratch / f"{name}.png").write_bytes(image)

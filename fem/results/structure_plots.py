@@ -130,7 +130,7 @@ def bars(stages: Sequence[StageData], ax: Axes) -> None:
         ax.plot(values[: len(built)], ".-", color=colour, label=name)
         ax.plot(np.arange(len(built), len(order)), values[len(built) :], "x", color=colour)
         if (capacity := stages[0].model.cables[name].capacity) is not None:
-            capacities.add(capacity * (-1 if np.nansum(values) < 0 else 1))
+            capacities.add(capacity * (-1 if np.nanmin(values) < -0.02 * capacity else 1))
     for capacity in capacities:
         ax.axhline(capacity, color="0.3", linestyle="--", linewidth=0.9)
         ax.annotate(

@@ -17,6 +17,8 @@ from materials.units import SYSTEMS
 def settlement(found: Settlement, buildings: Mapping[str, Building], ax: Axes) -> None:
     units = SYSTEMS[found.model.units]
     (scale, unit), (x, ux, uy, _) = small_length(units), whole(found.surface)
+    if not found.openings and not buildings:  # the mirror image of a pit shows nothing more
+        x, ux, uy = found.surface.x, found.surface.ux, found.surface.uy
     gaps = np.flatnonzero(np.diff(x) == 0) + 1  # no line is drawn down a step
     x, ux, uy = (np.insert(values, gaps, np.nan) for values in (x, ux, uy))
     width = found.trough.width if len(found.openings) == 1 else None

@@ -52,6 +52,13 @@ class Wall:
         chords = self.ends[:, 1] - self.ends[:, 0]
         return chords[:, ::-1] * [1, -1] / np.hypot(*chords.T)[:, None]
 
+    @cached_property
+    def _end_normals(self) -> Array:
+        """The mean of the two elements' at each joint, so that a curve has no steps."""
+        joints = np.vstack([self.normals[:1], self.normals[1:] + self.normals[:-1], self.normals[-1:]])
+        joints /= np.hypot(*joints.T)[:, None] + 1e-300
+        return np.stack([joints[:-1], joints[1:]], axis=1)
+
     @property
     def upright(self) -> bool:
         return bool((self.normals[:, 0] > 0.7).all() or (self.normals[:, 0] < -0.7).all())
@@ -73,7 +80,7 @@ class Wall:
                 each = np.where(turned[:, None], each[:, ::-1] * (-1 if key == "moment" else 1), each)
                 found.setdefault(key, np.full(self.distance.shape, np.nan))[rows] = each
         moved = np.stack([found.pop("ux"), found.pop("uy")], axis=-1)
-        return {"deflection": moved[..., 0] if self.upright else np.einsum("eai,ei->ea", moved, self.normals)} | found
+        return {"deflection": moved[..., 0] if self.upright else (moved * self._end_normals).sum(axis=-1)} | found
 
     def pressures(self, stage: StageData, side: int) -> tuple[Array, Array]:
         """Of the earth, which is effective, and of the water, at each element's middle. `side` is +1 on its right."""
@@ -86,9 +93,12 @@ class Wall:
         ):
             here, shape = (probes.cells >= span.start) & (probes.cells < span.stop), SOLIDS[block.shape]
             at_points = np.dstack([values[0][..., :4], values[1] + values[2]])[probes.cells[here] - span.start]
-            read[here] = np.einsum("np,nps->ns", shape.values(probes.local[here]) @ shape.extrapolation, at_points)
+            weights = np.maximum(shape.values(probes.local[here]) @ shape.extrapolation, 0)  # so it cannot overshoot
+            read[here] = np.einsum("np,nps->ns", weights / weights.sum(axis=1, keepdims=True), at_points)
         x, y = self.normals.T
         earth, water = -(read[:, 0] * x**2 + read[:, 1] * y**2 + 2 * read[:, 3] * x * y), read[:, 4]
+        inner = 1 + np.flatnonzero(np.convolve(probes.cells >= 0, np.ones(3))[2:-2] == 3)
+        earth[inner] = (earth[inner - 1] + 2 * earth[inner] + earth[inner + 1]) / 4  # yielding ground zigzags
         if stage.phase and stage.phase.water.table:  # free water stands against it where there is no ground above
             open_air = (probes.cells < 0) & (overburden(mesh, 1.0 * active, places) <= mesh.tolerance)
             depth = np.maximum(stage.phase.water.level(places[:, 0]) - places[:, 1], 0)

@@ -73,8 +73,6 @@ def test_ungrouped_points_and_curves_are_ignored(write):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        (dict(groups=[]), "no physical surface"),
-        (dict(groups=GROUPS[1:2], save_all=1), "no physical surface"),
         (dict(groups=GROUPS[2:]), "no triangles"),
         (dict(tilt=1), "not flat"),
         (dict(parametric=1), "SaveParametric"),
@@ -107,3 +105,17 @@ def test_damaged_files_are_refused_quietly(write, capfd, version, binary):
     with pytest.raises(MeshError, match="cannot read"):
         read(path.with_name("absent.msh"))
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("version", [2.2, 4.1])
+def test_a_file_with_no_groups_has_its_surfaces_and_curves_by_number(write, version):
+    mesh = read(write(version, groups=[]))
+    assert dict(zip(mesh.regions, np.bincount(mesh.cell_region, mesh.areas), strict=True)) == pytest.approx(
+        {"1": 1, "2": 2}
+    )
+    assert mesh.nodes[mesh.lines["6"], 0] == pytest.approx(3)
+
+
+def test_a_surface_that_was_left_out_of_the_groups_is_refused(write):
+    with pytest.raises(MeshError, match="no physical surface"):
+        read(write(4.1, groups=GROUPS[1:2], save_all=1))

@@ -22,8 +22,11 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
-def test_every_example_checks_and_runs(example, folder):
+def test_every_example_checks_and_the_quick_ones_run(example, folder):
+    """`.ci/run` runs them all."""
     assert main(["check", str(example)]) == 0
+    if example.stem not in ("footing", "nailed_cut", "slope", "soil_mix", "tunnel"):
+        return
     assert main(["run", str(example)]) == 0
     assert list((folder / f"{example.stem}-results").glob("*.png"))
 

@@ -2,6 +2,7 @@ import tomllib
 from argparse import Namespace
 
 import numpy as np
+import openpyxl
 import pytest
 from matplotlib.figure import Figure
 from PIL import Image
@@ -98,7 +99,7 @@ def test_the_examples_give_the_parameters_that_made_them(pattern):
         (readings() * [1, -1, -1, -1], "not extension"),
         (readings(strains=STRAINS[:7]), "still gaining strength"),
         (np.vstack([readings(), [200, 15, 300, 0]]), "softens"),
-        (np.vstack([readings(), readings([150]) * [1, 1, 0.6, 1]]), "150 kPa fits poorly"),
+        (np.vstack([readings([50, 200]), readings([100]) * [1, 1, 0.6, 1]]), "kPa fits poorly"),
     ],
 )
 def test_doubtful_data_are_noted(save, rows, note):
@@ -166,3 +167,60 @@ def test_hardening_soil_is_recovered_from_triaxial_and_oedometer_files(tmp_path)
     assert "eoed" in fem.calibrate(tmp_path / "triaxial.csv", model="hardening_soil").assumed
     with pytest.raises(fem.InputError, match="an oedometer test does not give the strength"):
         fem.calibrate(tmp_path / "oedometer.csv")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "sigma3    eps1   q     epsv\n[kPa]  [%]  [kPa]  [%]",
+        "Test 4, as logged\ncell pressure (kPa) axial strain (%) deviator stress (kPa) vol strain (%)",
+        "# sigma3_kPa strain_pct q_kPa ev_pct",
+    ],
+)
+def test_columns_may_be_parted_by_spaces(tmp_path, header):
+    (tmp_path / "a.dat").write_text("\n".join([header, *(" ".join(f"{v:10.4f}" for v in row) for row in readings())]))
+    assert fitted(calibrate(tmp_path / "a.dat")) == pytest.approx(TRUE, rel=2e-3)
+
+
+def test_p_and_q_give_the_cell_pressure(save):
+    rows = readings()
+    rows[:, 0] += rows[:, 2] / 3
+    assert fitted(calibrate(save("p' (kPa),eps1 (%),q (kPa),epsv (%)", rows))) == pytest.approx(TRUE, rel=2e-3)
+
+
+def test_a_cell_pressure_may_drift(save):
+    rows = readings()
+    rows[:, 0] *= 0.94 + 0.12 * rows[:, 1] / 12
+    found = calibrate(save(HEADER, rows))
+    assert fitted(found) == pytest.approx(TRUE, rel=2e-3)
+    assert "strays by 6%" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("odd", "note"),
+    [
+        (readings([150]) * [1, 1, 0.6, 1], "the others agree"),
+        (readings([150], STRAINS[:4]), "far short of failure"),
+        (readings([150]) * [1, 1, 1, 3], "the volume of"),
+    ],
+)
+def test_one_odd_test_among_good_ones_is_left_out_and_named(save, odd, note):
+    found = calibrate(save(HEADER, np.vstack([readings(), odd])))
+    assert fitted(found) | {"poisson": found.material["poisson"]} == pytest.approx(TRUE | {"poisson": 0.32}, rel=2e-3)
+    assert any(note in each and "150 kPa" in each for each in found.notes)
+
+
+def test_a_workbook_may_have_a_sheet_for_each_test(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Job 1234", "Drained triaxial tests"])
+    for cell in (50, 100, 200):
+        sheet = book.create_sheet(f"{cell}")
+        sheet.append([f"Cell pressure: {cell} kPa"])
+        sheet.append(["axial strain", "q (kPa)"])
+        for _, strain, deviator, _ in readings([cell]):
+            sheet.append([strain / 100, round(deviator, 3)])
+            sheet.cell(sheet.max_row, 1).number_format = "0.00%"
+    book.save(tmp_path / "tests.xlsx")
+    found = calibrate(tmp_path / "tests.xlsx")
+    assert fitted(found) == pytest.approx(TRUE, rel=2e-3)
+    assert "'Sheet' of" in found.notes[0]

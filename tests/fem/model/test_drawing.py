@@ -7,6 +7,7 @@ from shapely import Polygon
 from support import ELASTIC, box
 
 import fem
+from fem.cli import main
 from fem.errors import InputError
 from fem.model.drawing import read_layer
 
@@ -100,8 +101,8 @@ def test_a_drawing_with_no_header_is_not_scaled(tmp_path):
     "draw, message",
     [
         (lambda space: space.add_lwpolyline(SQUARE, **ON), r"open end at \(0, 0\)"),
-        (lambda space: (square(space), space.add_circle((1, 1), 0.5, **ON)), "several shapes"),
-        (lambda space: (square(space), space.add_line((0, 0), (2, 2), **ON)), "branch"),
+        (lambda space: (square(space), space.add_circle((1, 1), 0.5, **ON)), "one shape inside another"),
+        (lambda space: (square(space), space.add_line((2, 2), (4, 2), **ON)), r"open end at \(4, 2\)"),
         (lambda space: [space.add_line(point, point, **ON) for point in SQUARE], "no shape"),
         (lambda space: space.add_ellipse((0, 0), ratio=0.5, **ON), "ELLIPSE"),
         (lambda space: space.add_circle((0, 0), 1, dict(layer="clay", extrusion=(0, 1, 0))), "x-y plane"),
@@ -193,3 +194,54 @@ def test_a_tilted_outline_warns_and_a_raised_one_does_not(tmp_path, rise, as_lin
 
     notes = model_of(tmp_path, draw).check()["warnings"]
     assert ["regions.a.dxf" in note and "from 7 to 22" in note for note in notes] == [True] * bool(rise)
+
+
+def section(folder, short=0.04, over=0.5, **regions):
+    """An outline whose corner is open, and two strata. One stops `short` of the right side, and one runs `over` it."""
+    drawing = ezdxf.new(units=6)
+    space = drawing.modelspace()
+    space.add_lwpolyline([(0, 0.03), (0, 10), (30, 10), (30, 0), (0.02, 0)], dxfattribs=dict(layer="outline"))
+    space.add_line((-0.02, 6), (30 - short, 6), dxfattribs=dict(layer="strata"))
+    space.add_line((0.05, 3), (30 + over, 3), dxfattribs=dict(layer="strata"))
+    space.add_line((0, 8), (30, 8), dxfattribs=dict(layer="grid"))
+    drawing.layers.add("grid").off()
+    drawing.saveas(folder / "site.dxf")
+    tables = {name: dict(material="soil", dxf=dict(file=folder / "site.dxf") | keys) for name, keys in regions.items()}
+    return fem.Model(materials=dict(soil=ELASTIC), regions=tables, mesh=dict(size=3))
+
+
+def areas(model):
+    mesh = model.solve().mesh
+    return {name: mesh.areas[mesh.cell_region == index].sum() for index, name in enumerate(mesh.regions)}
+
+
+def test_open_lines_part_an_outline_despite_gaps_and_overshoots(tmp_path):
+    model = section(tmp_path, top=dict(inside=[15, 9]), middle=dict(inside=[15, 4]), low=dict(inside=["1 ft", "1 ft"]))
+    assert areas(model) == pytest.approx(dict(top=120, middle=90, low=90), rel=0.004)
+    assert model.check()["warnings"] == []
+    assert model.solve().summary()["stages"][0]["reactions"]["base"]["y"] == pytest.approx(6000, rel=0.003)
+
+
+def test_a_gap_too_wide_to_close_is_named(tmp_path):
+    assert "0.2 short of another" in section(tmp_path, short=0.2, top=dict(inside=[15, 9])).check()["warnings"][0]
+    with pytest.raises(InputError, match=r"no closed face round.*Leave out `layer`"):
+        section(tmp_path, top=dict(inside=[15, 9], layer="strata"))
+
+
+def test_several_shapes_on_a_layer_are_one_name(tmp_path):
+    model = section(tmp_path, soil=dict(layer=["outline", "strata"]))
+    assert sorted(areas(model).values()) == pytest.approx([90, 90, 120], rel=0.004)
+    swapped = model.replace(
+        {"materials.light": ELASTIC | dict(unit_weight=10), "stages": [dict(name="a", materials=dict(soil="light"))]}
+    )
+    assert swapped.solve().summary()["stages"][0]["reactions"]["base"]["y"] == pytest.approx(3000, rel=0.003)
+
+
+def test_check_draws_the_faces_of_a_drawing_that_it_refuses(tmp_path):
+    section(tmp_path, top=dict(inside=[15, 9]))
+    text = 'materials.a = { model = "elastic", unit_weight = 1, young = 1e4, poisson = 0 }\n'
+    (tmp_path / "m.toml").write_text(
+        text + 'regions.a = { material = "a", dxf = { file = "site.dxf", inside = [50, 5] } }'
+    )
+    assert main(["check", str(tmp_path / "m.toml"), "--out", str(tmp_path / "out")]) == 2
+    assert (tmp_path / "out/drawing.png").exists()

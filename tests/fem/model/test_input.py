@@ -77,7 +77,6 @@ def test_bare_numbers_are_in_the_models_units():
         ("stages[0].add", ["traffic"], "stages[1].add", "there already"),
         ("supports.s", dict(line=TOP, fix=["w"]), "supports.s.fix[0]", "'x', 'y', 'z' or 'rotation'"),
         ("loads.traffic", dict(around="cut", pressure=[]), "loads.traffic.pressure", "empty"),
-        ("loads.traffic", dict(cable="nail", force=dict(z=1)), "loads.traffic.cable", "nothing along z"),
         ("safety", dict(method="repeat", until=0.5), "safety.until", "continuation only"),
         ("materials.sand", MODEL.materials["clay"], "", "must be a table"),
         ("units", "metric", "", "'SI' or 'US'"),
@@ -173,3 +172,9 @@ def test_a_load_across_a_cable_warns_of_the_share_that_acts():
 def test_millimetres_and_megapascals_typed_bare_in_a_study_warn(example, key, value):
     warnings = fem.load(EXAMPLES / f"{example}.toml").replace({key: value}).check()["warnings"]
     assert warnings[0].startswith(f"{key} is {value:g}")
+
+
+def test_a_cable_in_the_plane_takes_no_load_along_z():
+    bar = dict(line=[[0, 1], [5, 1]], young=2e8, area=1e-3)
+    with pytest.raises(fem.InputError, match=r"loads.traffic.cable: .*nothing along z"):
+        MODEL.replace({"cables.nail": bar, "loads.traffic": dict(cable="nail", force=dict(z=1))})

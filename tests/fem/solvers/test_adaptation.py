@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from support import ONE_MESH, box, coulomb, last, slope
+from support import ONE_MESH, block, box, coulomb, last, slope
 
 import fem
 from benchmarks.independent import log_spiral
+from fem.api import data_of
 from fem.solvers.staging import refinement
+from fem.solvers.staging.skin import edge_slips
 
 KEYS = ("factor_of_safety", "factor_of_safety_associated")
 STAGES = [dict(name="in situ", initial="gravity"), dict(name="safety", safety=True)]
@@ -124,3 +126,12 @@ def test_a_cable_that_has_ruptured_stays_so_on_the_finer_mesh():
     bare = last(slope(cells=3, safety=True))
     broken = last(slope(cells=3, safety=True, cables=dict(tie=tie | dict(rupture_strain=1e-6))))
     assert broken[KEYS[0]] == pytest.approx(bare[KEYS[0]], rel=0.01)
+
+
+def test_a_slip_at_a_loads_edge_that_the_mesh_hides_is_named():
+    """With no friction it fails at (2 + pi) c / F, whatever its size."""
+    construction = data_of(
+        block(coulomb(30, 0), loads=dict(strip=dict(line=[[3, 10], [7, 10]], pressure=50)), safety=True)
+    ).construction()[0]
+    found = list(edge_slips(construction.domain, construction.phases[0]))
+    assert found == [(pytest.approx((2 + np.pi) * 30 / 50, rel=1e-4), "strip")] * 2

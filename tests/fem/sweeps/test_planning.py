@@ -37,7 +37,7 @@ def test_typed_values():
         (dict(grid={"materials.soil.young": [-1], "materials.siol.friction": [1]}), "Did you mean 'soil'"),
         (dict(grid={"stages.gravty.steps": [1]}), "Did you mean 'gravity'"),
         (dict(grid={"water.tabel": [1]}), "Did you mean 'table'"),
-        (dict(grid={"buildings.shed.height": [10]}), "buildings.shed.start"),
+        (dict(grid={"slice.layers": [10]}), "slice.thickness"),
         (dict(grid={f"{FRICTION}.x": [1]}), "no 'x' there"),
         (dict(grid={FRICTION: []}), "no values"),
         (dict(grid={FRICTION: range(1000), "mesh.size": range(101)}), "100,000"),
