@@ -27,6 +27,15 @@ def test_a_pages_scripts_run(page, tmp_path, monkeypatch):
     assert "fem" in runpy.run_path("script.py")
 
 
+@pytest.mark.parametrize("page", [page for page in PAGES if "tutorial" in page.name], ids=lambda page: page.name)
+def test_a_tutorial_quotes_its_example(page):
+    text = page.read_text(encoding="utf-8")
+    example = (ROOT / re.search(r"examples/\w+\.toml", text)[0]).read_text(encoding="utf-8").splitlines()
+    quoted = "".join(re.findall(r"^```toml\n(.*?)^```", text, flags=re.DOTALL | re.MULTILINE)).splitlines()
+    assert quoted
+    assert set(quoted) <= set(example)
+
+
 def commands(page):
     """The arguments of each terrafem command that a page shows."""
     blocks = re.findall(r"^```\w*\n(.*?)^```", page.read_text(encoding="utf-8"), flags=re.DOTALL | re.MULTILINE)

@@ -172,6 +172,7 @@ PAGES = {
     r"slice|\w+\.z$": "slice",
     r"ground|digs|fills|stages\.(each|design)|cables\.(repeat|on$)|beams\.on$|loads\.permanent": "jobs",
     r"regions\.dxf|mesh\.(file|data)": "files",
+    r"mesh\.": "meshing",
     r"wall\.": "wall",
     r"soil_mix\.": "soil-mix",
     r"(stages\.)?safety\.": "safety",

@@ -26,7 +26,7 @@ def test_results_with_water_are_written_and_open_whole(tmp_path):
     assert opened.stage().at("head", (5, 2)) == results.stage().at("head", (5, 2))
     assert {"00-flow_net.png", "settlement_history.png"} <= {path.name for path in tmp_path.glob("*.png")}
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert all(text in page for text in ("out through rain", "m/day", "time (days)"))
+    assert all(text in page for text in ("<td>rain ", "m/day", "It ends after"))
     assert figure_of(lambda ax: opened.stage().plot("flow_net", ax)).axes[0].get_title().startswith("load: flow net")
 
 
