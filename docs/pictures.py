@@ -59,7 +59,7 @@ def tutorials() -> None:
 
 def bored_tunnel() -> None:
     results = fem.load(EXAMPLES / "bored_tunnel.toml").solve()
-    with saved("bored-tunnel", 1, 2, size=(11, 3.8)) as (ground, trough):
+    with saved("bored-tunnel", 1, 2, size=(12, 3.8), width_ratios=(2, 3)) as (ground, trough):
         results.stage().plot("movement", ground)
         ground.add_patch(Rectangle((2, 0), 20, 9, facecolor="#d9a58c", edgecolor="k"))
         ground.text(12, 4.5, "terrace", ha="center", va="center")
@@ -99,7 +99,7 @@ def tunnel_sketch() -> None:
     with saved("tunnel-sketch", 1, 2, size=(10, 4.2), width_ratios=(3, 2)) as (ax, side):
         ax.add_patch(ground := Rectangle((0, -28), 36, 28, facecolor=SOIL, edgecolor="k"))
         ax.add_patch(Rectangle((0, -4), 36, 4, facecolor="#e6f5c9", edgecolor="k"))
-        ax.add_patch(Rectangle((12, 0), 14, 6, facecolor=CONCRETE, edgecolor="k"))
+        ax.add_patch(Rectangle((10, 0), 14, 8, facecolor=CONCRETE, edgecolor="k"))
         for angle in np.radians(np.linspace(-80, 80, 9)):
             ax.plot(np.array([4, 8]) * np.cos(angle), np.array([4, 8]) * np.sin(angle) - 16, "darkgreen")
         ax.add_patch(Circle((0, -16), 4, facecolor="white", edgecolor="tab:purple", linewidth=3)).set_clip_path(ground)
@@ -108,19 +108,19 @@ def tunnel_sketch() -> None:
             ((33, -16), (33, -28), "base_depth"),
             ((0, -30), (36, -30), "half_width"),
             ((-1.5, -12), (-1.5, -20), "diameter"),
-            ((28, 0), (28, 6), "height"),
+            ((33, 0), (33, 8), "height"),
         ):
             measure(ax, *ends)
         for key, point, place in (
             ("spiles", (7, -13.5), (15, -11)),
             ("lining", (2.8, -18.8), (14, -22)),
-            ("start", (12, 0), (8, 3)),
-            ("end", (26, 0), (23, 2)),
+            ("start", (10, 0), (6, 3)),
+            ("end", (24, 0), (26.7, 3)),
         ):
             label(ax, key, point, place)
-        for x, y, key in ((20, -2.5, "layers"), (24, -18, "soil"), (14, 4, "buildings")):
+        for x, y, key in ((20, -2.5, "layers"), (24, -18, "soil"), (13, 3.5, "buildings")):
             ax.text(x, y, key)
-        blank(ax, (-4, 37), (-32, 7), "Across the tunnel")
+        blank(ax, (-4, 37), (-32, 9), "Across the tunnel")
         side.add_patch(Rectangle((0, 0), 24, 9, facecolor=SOIL, edgecolor="k"))
         side.plot([0, 24], [0, 0], "tab:purple", linewidth=3)
         for x in (1, 5, 9):

@@ -49,7 +49,9 @@ def run_plots(run: RunData) -> dict[str, Plot]:
     if findings.built and not found:
         found["movement"] = partial(plot_stage, findings.built[-1], "movement")
     if (settled := findings.settled) and "settlement" not in found:
-        found["settlement"] = partial(trough_plot.settlement, settled.settlement, run.model.buildings)
+        found["settlement"] = partial(
+            trough_plot.settlement, settled.settlement, run.model.buildings, stage=settled.name
+        )
     found |= {name: partial(structure_plots.profiles, wall) for name, wall in findings.walls.items()}
     if findings.has_bars:
         found["bars"] = partial(structure_plots.bars, findings.stages)
@@ -58,8 +60,12 @@ def run_plots(run: RunData) -> dict[str, Plot]:
             found[f"{quantity}_history"] = partial(water_plots.against_time, run.stages, quantity)
     flows = []
     for index, stage in enumerate(run.stages):
-        if stage.record.flow_net is not None and stage.record.figures["seepage"] not in flows:
-            flows.append(stage.record.figures["seepage"])
+        if (
+            stage.record.flow_net is not None
+            and (flow := stage.record.figures["seepage"])["outflow"]
+            and flow not in flows
+        ):
+            flows.append(flow)
             found[f"{index:02d}-flow_net"] = partial(plot_stage, stage, "flow_net")
         if stage.is_safety and stage.record.fields is not None and stage.record.fields.undrained_strength:
             found[f"{index:02d}-undrained_strength"] = partial(plot_stage, stage, "undrained_strength")

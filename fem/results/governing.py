@@ -10,6 +10,7 @@ import numpy as np
 from fem.results.run import RunData
 from fem.results.schedules import Schedule, bar_forces, peak
 from fem.results.stage import StageData
+from fem.results.tables import digits
 from fem.results.units import small_length, structure_unit
 from fem.results.walls import Wall, stem
 from fem.solvers.record import COLLAPSED, CONVERGED
@@ -53,7 +54,7 @@ class Governing:
             if found:
                 least = min(found, key=lambda stage: abs(stage[key]))
                 upper, error = least[f"{key}_associated"], least.get("mesh_error")
-                beside = [f"{upper:.3g} with associated flow"] if upper not in (None, least[key]) else []
+                beside = [f"{digits(upper)} with associated flow"] if upper not in (None, least[key]) else []
                 beside += ["mesh error not estimated" if error is None else f"mesh error {error:.1%}"]
                 yield ["least " * (len(found) > 1) + name, least[key], "", least["name"], "; ".join(beside)]
                 if key == "factor_of_safety" and least[key] < 1:

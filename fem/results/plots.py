@@ -18,7 +18,7 @@ from scipy.sparse.csgraph import connected_components
 
 from elements.shapes import SOLIDS
 from fem.errors import NoResultError
-from fem.results.scene import frame, zoom
+from fem.results.scene import colour_bar, frame, zoom
 from fem.results.stage import WATER_FIELDS, StageData
 from fem.results.units import field_unit, small_length
 from fem.solvers.discretisation.surface import outline
@@ -34,7 +34,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
         return ax
     from matplotlib import pyplot
 
-    return pyplot.subplots(layout="constrained")[1]
+    return pyplot.subplots(layout="compressed")[1]
 
 
 def figure_of(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5)) -> Figure:
@@ -73,10 +73,10 @@ def contours(stage: StageData, field: str, ax: Axes) -> None:
     drained = (values[triangles] == 0).all(axis=1) if field == "undrained_strength" and values.any() else None
     grid = Triangulation(x, y, triangles, drained)
     filled = ax.tricontourf(grid, values, levels=levels, cmap=colours, **span)
-    ax.figure.colorbar(filled, ax=ax, label=f"{LABELS.get(field, field.replace('_', ' '))} ({unit})", format="%g")
     frame(stage, ax, stage.title)
     if field not in WATER_FIELDS:
         zoom(stage, ax, stage.fields.displacement if stage.fields.displacement.any() else None)
+    colour_bar(filled, ax, f"{LABELS.get(field, field.replace('_', ' '))} ({unit})")
 
 
 def mechanism(stage: StageData, ax: Axes, kind: str = "mechanism") -> None:

@@ -8,10 +8,13 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.patches import Rectangle
+from matplotlib.tri import TriContourSet
 from numpy import ndarray as Array
 
 from fem.model.boundary import Load
 from fem.results.stage import StageData
+from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.surface import outline
 
 STYLES: dict[str, dict[str, Any]] = {
@@ -49,10 +52,22 @@ def _segments(stage: StageData, table: str) -> list[Array]:
     return found
 
 
+def _pools(stage: StageData) -> list[Array]:
+    """The stretches of the table that are above the ground."""
+    if stage.phase is None or not stage.phase.water.table:
+        return []
+    mesh = stage.mesh
+    x = np.linspace(mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max(), 801)[1:-1]
+    table = np.column_stack([x, stage.phase.water.level(x)])
+    free = overburden(mesh, 1.0 * stage.record.active, table - [0, 100 * mesh.tolerance]) <= mesh.tolerance
+    cuts = np.flatnonzero(np.diff(free) | (np.abs(np.diff(table[:, 1])) > 5 * np.diff(x))) + 1  # and at each step
+    return [line for line, own in zip(np.split(table, cuts), np.split(free, cuts), strict=True) if own[0]]
+
+
 def _water(stage: StageData) -> list[Array]:
-    """The phreatic lines of a flow, or else the table."""
+    """The phreatic lines of a flow and its pools, or else the table."""
     if "seepage" in stage.record.figures:
-        return [np.array(line) for line in stage.record.figures["seepage"]["phreatic_lines"]]
+        return [np.array(line) for line in stage.record.figures["seepage"]["phreatic_lines"]] + _pools(stage)
     if stage.phase is None or not (water := stage.phase.water).table or water.steady:
         return []
     (left, _), (right, _), points = stage.mesh.nodes.min(axis=0), stage.mesh.nodes.max(axis=0), water.points
@@ -146,6 +161,28 @@ def frame(stage: StageData, ax: Axes, title: str) -> None:
     ax.autoscale_view()
 
 
+def colour_bar(filled: TriContourSet, ax: Axes, label: str) -> None:
+    """Beside a wide, shallow view it would be too short to read, so there it goes underneath."""
+    shallow = ax.get_data_ratio() < 0.4
+    place: dict[str, Any] = dict(location="bottom", shrink=0.7, aspect=40) if shallow else {}
+    ax.figure.colorbar(filled, ax=ax, label=label, format="%g", **place)
+
+
+def _draw_buildings(stage: StageData, ax: Axes) -> None:
+    """The view is widened to hold them."""
+    for name, each in stage.model.buildings.items():
+        x, y = stage.mesh.nodes[outline(stage.mesh, stage.record.active)].reshape(-1, 2).T
+        under = y[(x >= x[x <= each.start].max(initial=x.min())) & (x <= x[x >= each.end].min(initial=x.max()))]
+        middle, foot = (each.start + each.end) / 2, under.max()
+        ax.add_patch(
+            Rectangle((each.start, foot), each.end - each.start, each.height, facecolor="0.9", edgecolor="0.4")
+        )
+        ax.text(middle, foot + each.height / 2, name, ha="center", va="center", fontsize="small", parse_math=False)
+        (left, right), (bottom, top), room = ax.get_xlim(), ax.get_ylim(), 0.1 * each.height
+        ax.set_xlim(min(left, each.start - room), max(right, each.end + room))
+        ax.set_ylim(bottom, max(top, foot + each.height + room))
+
+
 def picture(stage: StageData, ax: Axes) -> None:
     """The stage as a drawing would show it."""
     mesh, record, colours = stage.mesh, stage.record, colours_of(len(stage.model.materials))
@@ -157,6 +194,7 @@ def picture(stage: StageData, ax: Axes) -> None:
         ax.add_collection(PolyCollection(list(shown), facecolors=fills, edgecolors="face", linewidths=0.3))
     frame(stage, ax, stage.name + stage.where)
     zoom(stage, ax)
+    _draw_buildings(stage, ax)
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     for name, load in _loads(stage).items():
         _draw_load(stage, name, load, 0.04 * (right - left), ax)

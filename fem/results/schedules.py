@@ -59,21 +59,22 @@ def peak(values: Array) -> float:
     return float(values.flat[np.nanargmax(np.abs(values))])
 
 
+def _parameter(value: Any, default: bool) -> str:
+    """A value that was given keeps its digits."""
+    if not isinstance(value, float):
+        return str(value)
+    if not 1e-3 <= abs(value or 1) < 1e9:
+        return f"{value:.3g}"
+    return digits(value) if default or abs(value) >= 1e6 else f"{value:,.6g}"
+
+
 def soils(run: RunData) -> Schedule:
     """A row for each key that some material has."""
     units, cells = run.stages[0].units, dict[tuple[str, str], dict[str, str]]()
     for name, material in run.given.materials.items():
         for item in inputs(material, units):
             if item.value or not item.default or item.key == "dilation":
-                small = isinstance(item.value, float) and not 1e-3 <= abs(item.value or 1) < 1e9
-                text = (
-                    f"{item.value:.3g}"
-                    if small
-                    else f"{item.value:,.6g}"
-                    if isinstance(item.value, float)
-                    else str(item.value)
-                )
-                text = digits(item.value) if item.default and isinstance(item.value, float) and not small else text
+                text = _parameter(item.value, item.default)
                 cells.setdefault((item.key, item.unit(units)), {})[name] = text + "*" * item.default
     keys = sorted(cells, key=lambda key: SOIL_KEYS.index(key[0]) if key[0] in SOIL_KEYS else len(SOIL_KEYS))
     rows = [

@@ -32,7 +32,7 @@ def text(value: Any) -> str:
 
 
 def leaves(table: Mapping[str, Any], units: Units, prefix: str = "") -> Iterator[tuple[str, str]]:
-    """Dotted keys and their values. A design check is one row."""
+    """Dotted keys and their values. A design check is one row, and buildings are left to `damage`."""
     for key, value in table.items():
         if isinstance(value, dict) and "passes" in value and "bound" in value:
             yield (
@@ -41,7 +41,7 @@ def leaves(table: Mapping[str, Any], units: Units, prefix: str = "") -> Iterator
                 f"{'passes' if value['passes'] else 'FAILS'}",
             )
         elif isinstance(value, dict):
-            yield from leaves(value, units, f"{prefix}{key}.")
+            yield from leaves(value, units, f"{prefix}{key}.") if key != "buildings" else ()
         elif isinstance(value, float) and key in MOVEMENTS:
             yield prefix + key, f"{digits(small_length(units)[0] * value)} {small_length(units)[1]}"
         elif isinstance(value, float) and key.endswith(RATIOS):

@@ -14,7 +14,7 @@ from fem.results.units import small_length
 from materials.units import SYSTEMS
 
 
-def settlement(found: Settlement, buildings: Mapping[str, Building], ax: Axes) -> None:
+def settlement(found: Settlement, buildings: Mapping[str, Building], ax: Axes, stage: str = "") -> None:
     units = SYSTEMS[found.model.units]
     (scale, unit), (x, ux, uy, _) = small_length(units), whole(found.surface)
     if not found.openings and not buildings:  # the mirror image of a pit shows nothing more
@@ -25,14 +25,15 @@ def settlement(found: Settlement, buildings: Mapping[str, Building], ax: Axes) -
     ax.plot(x, -scale * uy, linewidth=2, label="computed" + (f", i = {width:.3g} {units.length}" if width else ""))
     if found.openings:
         peck, factor = found.empirical, found.openings[-1].trough_factor
-        ax.plot(peck.x, -scale * peck.uy, "C3--", label=f"Peck, same volume, K = {factor:g}")
+        ax.plot(peck.x, -scale * peck.uy, "C3--", label=f"Peck, K = {factor:g}")
     ax.plot(x, scale * ux, "C7", linewidth=0.8, label="horizontal, to the right")
     for name, building in buildings.items():
         ax.axvspan(building.start, building.end, color="0.92", zorder=0)
         middle = (building.start + building.end) / 2
-        ax.text(middle, 0.96, name, ha="center", va="top", transform=ax.get_xaxis_transform(), parse_math=False)
+        ax.text(middle, 0.03, name, ha="center", va="bottom", transform=ax.get_xaxis_transform(), parse_math=False)
     ax.axhline(0, color="k", linewidth=0.6)
     ax.invert_yaxis()
     title = f"Settlement trough at a volume loss of {found.volume_loss:.2%}" if found.openings else "Settlement"
-    ax.set(title=title, xlabel=f"x ({units.length})", ylabel=f"settlement ({unit})", xlim=(np.nanmin(x), np.nanmax(x)))
-    ax.legend(loc="lower left", fontsize="small")
+    ax.set_title(f"{stage}: {title.lower()}" if stage else title, parse_math=False)
+    ax.set(xlabel=f"x ({units.length})", ylabel=f"settlement ({unit})", xlim=(np.nanmin(x), np.nanmax(x)))
+    ax.legend(loc="lower left", fontsize="small", handlelength=1.5)

@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fem.errors import NoResultError
-from fem.results.scene import frame
+from fem.results.scene import colour_bar, frame
 from fem.results.stage import StageData
 from fem.results.units import small_length
 from fem.solvers.record import FlowNet
@@ -60,17 +60,18 @@ def flow_net(stage: StageData, ax: Axes) -> None:
     dry = (net.head <= y + stage.mesh.tolerance)[net.triangles].all(axis=1)
     if not dry.all():
         heads = net.head[net.head >= y - stage.mesh.tolerance]
-        levels = np.asarray(MaxNLocator(12).tick_values(heads.min(), heads.max()))
+        spread = 0 if np.ptp(heads) > stage.mesh.tolerance else 0.5  # still water has one head
+        levels = np.asarray(MaxNLocator(12).tick_values(heads.min() - spread, heads.max() + spread))
         grid, head = Triangulation(x, y, net.triangles, dry), np.clip(net.head, levels[0], levels[-1])
         filled = ax.tricontourf(grid, head, levels=levels, cmap="Blues", alpha=0.75)
-        ax.figure.colorbar(filled, ax=ax, label=f"head ({length})", format="%g")
+        colour_bar(filled, ax, f"head ({length})")
         ax.tricontour(grid, head, levels=levels[1:-1], colors="0.45", linewidths=0.5, linestyles="solid")
-    if seepage["outflow"] > 0:
+    if seepage["outflow"] > 0 and not dry.all():
         values, torn = stream_function(net)
         levels = np.arange(values.min(), values.max(), seepage["outflow"] / CHANNELS)[1 : 4 * CHANNELS]
         levels = levels[levels < values.max() - seepage["outflow"] / CHANNELS / 4]
         ax.tricontour(
-            Triangulation(x, y, net.triangles, torn),
+            Triangulation(x, y, net.triangles, torn | dry),
             values,
             levels,
             colors="darkred",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy import ndarray as Array
@@ -24,6 +24,7 @@ STEP = 5  # a stretch of the table that is steeper than this is a step
 PROBES = 40  # down a step, to find whether walls cover it
 PIPING, HEAVE = 2.0, 1.5  # the least factors that pass without a warning, on the exit gradient and on a column
 ROUGH_FLOW = 0.01  # an error of the discharge that is worth a warning
+TILTED = 0.01  # of the model's height: free water that is deeper, and whose level falls by more, earns a warning
 OFF_TABLE = 1e-3  # of the model's height: a head that is nearer to the table agrees with it
 
 
@@ -31,7 +32,7 @@ def before_solving(water: Groundwater, sequence: Sequence[Phase]) -> list[str]:
     """Each kind of warning is given for the first stage that earns it."""
     found: dict[str, str] = {}
     for phase in sequence:
-        for kind, message in (*_still(water, phase), *_flowing(water, phase), *_timed(water, phase)):
+        for kind, message in chain(*(check(water, phase) for check in (_still, _tilted_pool, _flowing, _timed))):
             found.setdefault(kind, f"Stage {phase.stage.name!r}: {message}")
     return [
         *found.values(),
@@ -86,6 +87,25 @@ def _still(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
                     'strength on the low side. Give flow = "steady", or check that the jump does no harm.'
                 ),
             )
+
+
+def _tilted_pool(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
+    """A table that follows the first ground is easily left in the air by a cut."""
+    mesh = water.domain.mesh
+    if len({y for _, y in phase.water.table}) < 2:
+        return
+    ends = np.linspace(mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max(), 10 * PROBES + 1)
+    x, least = (ends[:-1] + ends[1:]) / 2, TILTED * np.ptp(mesh.nodes[:, 1])
+    ground, depth = water.surface(phase, x)
+    slope = np.abs(phase.water.level(x + mesh.tolerance) - phase.water.level(x)) / mesh.tolerance
+    tilted = (depth > least) & (slope > 0) & (slope < STEP) & np.isclose(ground + depth, phase.water.level(x))
+    if (slope * np.diff(ends))[tilted].sum() > least:
+        yield (
+            "tilted pool",
+            f"the water table slopes while it is up to {depth[tilted].max():.2g} {water.domain.units.length} above the "
+            f"ground, between x = {x[tilted][0]:.3g} and {x[tilted][-1]:.3g}. It is taken as free water, which presses "
+            "on the ground. Free water is level: draw the table level there, or on or under the ground.",
+        )
 
 
 def _flowing(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:

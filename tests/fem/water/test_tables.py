@@ -77,6 +77,21 @@ def test_a_step_in_the_table_warns_of_the_jump_that_no_wall_carries(toe, jump, r
     assert [jump in warning for warning in warnings if "steps at x = 5" in warning] == [True] * bool(jump)
 
 
+@pytest.mark.parametrize(
+    ("table", "warns"),
+    [
+        ([[0, 7], [10, 9]], True),
+        ([[0, 9], [5, 9], [10, 9.5]], False),  # it slopes only in the ground
+        ([[0, 7], [5, 7], [5, 9], [10, 9]], False),
+        ([[0, 4], [5, 6], [10, 9]], False),
+    ],
+)
+def test_a_table_that_slopes_in_the_air_warns(table, warns):
+    stages = [*K0, dict(name="dig", remove=["pit"])]
+    warnings = block(boxes=dict(pit=(0, 6, 5, 10)), water=dict(table=table), stages=stages).check()["warnings"]
+    assert any("'dig': the water table slopes while it is up to 2 m above" in each for each in warnings) == warns
+
+
 def test_a_saturated_weight_under_the_dry_one_is_refused():
     with pytest.raises(fem.InputError, match=r"saturated_unit_weight.*buoyant"):
         fem.Model(
