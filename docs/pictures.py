@@ -31,7 +31,7 @@ SOIL, CONCRETE = "#f1e2cc", "0.75"
 Point = tuple[float, float]
 # Each panel's title, its benchmark, and a pattern that its rows match.
 PUBLISHED = (
-    ("Slopes: the associated factor", "slopes", r"associated.*published"),
+    ("Slopes: the associated factor", "slopes", r"^case.*(associated|both factors)$"),
     ("Bang's tunnel: movements, in", "spiling", r"^(un)?reinforced: (crown|invert)$|^soil 3 at"),
     ("The stabilised wall: its top, mm", "stabilised_wall", r"top_(horizontal|vertical)$"),
     ("Soil-mix: failure loads, kN", "soil_mix", r": failure(_load)?$"),
@@ -199,6 +199,7 @@ def against_published(rows: list[dict[str, Any]]) -> None:
         for ax, (title, benchmark, pattern) in zip(axes.flat, PUBLISHED, strict=True):
             own = [row for row in rows if row["benchmark"] == benchmark and re.search(pattern, row["quantity"])]
             own = [row for row in own if row["agrees"] is not None and row["computed"] is not None]
+            own = [row for row in own if not re.match("log-spiral|Bishop", row["source"])]  # these are our own
             for agrees, style, name in ((True, "o", "agrees"), (False, "rx", "disagrees")):
                 pairs = np.abs([(row["reference"], row["computed"]) for row in own if row["agrees"] == agrees])
                 ax.plot(*pairs.reshape(-1, 2).T, style, fillstyle="none", label=name)

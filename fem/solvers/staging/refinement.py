@@ -114,30 +114,31 @@ class _Adaptation:
             MOST_REFINED if self.safety.refine else MOST_UNKNOWNS
         ):
             return None
-        finer = Examination(Construction(coarse.model, mesh), self.phase, self._progress)
-        try:
-            record = self._search(finer, last, parents)
-        except NoFlowFound:
-            return None
-        if record is None or not record.figures[finer.key] or record.mechanism is None:
-            return None
-        same_band = not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND
-        return finer, record, bool(same_band)
+        # Lost strength and a force that is held back come from the history, so such a model is built again. So is
+        # one that finds no limit from the coarse mesh's state, but only for a first estimate of its error: it is slow.
+        ways = (True, False) if len(self.rounds) == 1 else (True,)
+        for carried in (False,) if last.system.can_soften or coarse.history.unreleased else ways:
+            finer = Examination(Construction(coarse.model, mesh), self.phase, self._progress)
+            try:
+                record = self._carried(finer, last, parents) if carried else self._rebuilt(finer, last)
+            except NoFlowFound:
+                return None
+            if record is not None and record.figures[finer.key] and record.mechanism is not None:
+                return finer, record, bool(not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND)
+        return None
 
-    def _search(self, finer: Examination, last: Examination, parents: Array) -> Record | None:
-        fine, coarse = finer.construction, last.construction
-        # Lost strength and a force that is held back come from the history, so such a model is built again.
-        if last.system.can_soften or coarse.history.unreleased:
-            if not (last.system.can_soften or coarse.domain.waters):
-                fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
-            earlier = lead_up(fine, self.phase)
-            built = (
-                advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier
-            )
-            return finer.from_stage() if all(built) else None
+    def _carried(self, finer: Examination, last: Examination, parents: Array) -> Record:
         t = last.return_to_limit()
-        take_state(fine, coarse, parents, finer.start)
+        take_state(finer.construction, last.construction, parents, finer.start)
         return finer.from_near(t)
+
+    def _rebuilt(self, finer: Examination, last: Examination) -> Record | None:
+        fine = finer.construction
+        if not (last.system.can_soften or fine.domain.waters):
+            fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
+        earlier = lead_up(fine, self.phase)
+        built = (advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier)
+        return finer.from_stage() if all(built) else None
 
     def _finer_mesh(self, coarse: Construction, marked: Array) -> tuple[Mesh, Array]:
         """Split the marked cells, and those at a yielding face as often as they need."""

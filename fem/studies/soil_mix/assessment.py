@@ -19,7 +19,7 @@ APPROXIMATE = (
 )
 COARSE = (
     "The corner is on the thesis's coarse mesh, and failure is brittle, so a finer mesh can change its failure load by "
-    "a fifth. Take the depth as preliminary."
+    "5% or more. Take the depth as preliminary."
 )
 ONE_SECTION = "Only section {} was solved, so no permissible depth is given."
 

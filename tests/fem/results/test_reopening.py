@@ -38,6 +38,25 @@ def test_structures_and_water_of_format_1_still_open():
     assert results.stage("safety").factor_of_safety == results.summary()["stages"][2]["factor_of_safety"] > 1
 
 
+def test_flow_time_and_a_job_by_levels_of_format_1_still_open(tmp_path):
+    """A pumped pit in Hardening Soil over undrained clay, both of weight 20. Never write this file again."""
+    results = fem.open_results(STRUCTURES.with_name("format-1-water.npz"))
+    start, dig, design = (results.stage(name) for name in ("in situ", "dig", "design"))
+    assert [start.at(field, (8, -6)) for field in ("pore_pressure", "syy")] == pytest.approx([50, -70], rel=1e-3)
+    assert -2 < dig.at("head", (4, -6)) < -1 and dig.summary()["time"] > 0
+    assert design.structure("wall")["moment"] == pytest.approx(1.35 * dig.structure("wall")["moment"], abs=1e-3)
+    assert "house" in dig.summary()["buildings"]
+    results.write(tmp_path)
+    assert {"02-flow_net", "settlement_history", "profile-wall"} <= {path.stem for path in tmp_path.glob("*.png")}
+
+
+def test_a_slice_of_format_1_still_opens():
+    """A block of 4 by 4 and weight 20, under a step of 2 by 1 on half of its thickness. Never write this file again."""
+    stage = fem.open_results(STRUCTURES.with_name("format-1-slice.npz")).stage()
+    assert stage.summary()["reactions"]["base"]["y"] == pytest.approx(20 * (16 + 2 / 2))
+    assert stage.section(0.25).at("uy", (1, 5)) == stage.at("uy", (1, 5, 0.25)) < 0
+
+
 BROKEN_RULES = {
     "a field's constraint": {"materials.soil.young": -5.0},
     "a table's own check": {"materials.soil.dilation": 45.0},

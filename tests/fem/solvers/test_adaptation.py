@@ -43,6 +43,33 @@ def test_a_small_slip_that_the_first_mesh_hides_is_found():
     assert model.solve().stage().factor_of_safety == pytest.approx(3.776 * 21 / 60, rel=0.025)
 
 
+def test_a_state_that_cannot_be_carried_to_the_finer_mesh_is_built_again(monkeypatch):
+    monkeypatch.setattr(refinement._Adaptation, "_carried", lambda *arguments: None)
+    stage = last(slope(coulomb(10, 20, dilation=20), stages=STAGES))
+    assert len(stage["refinement"]) == 2
+    assert stage[KEYS[0]] == pytest.approx(1.376, rel=stage["mesh_error"])
+
+
+def test_the_gap_behind_a_wall_is_carried_to_the_finer_mesh(monkeypatch):
+    """The finer mesh has one limit, whether it takes the coarse state or is built from the start."""
+    monkeypatch.setattr(refinement, "MAX_ROUNDS", 1)
+    stiffness = dict(e50=3e4, eoed=3e4, eur=9e4, exponent=0.5, g0=1.2e5, gamma07=2e-4)
+    model = fem.Model(
+        materials=dict(sand=dict(model="hardening_soil", unit_weight=20, friction=32, cohesion=5, **stiffness)),
+        ground=dict(surface=[[0, 0], [12, 0]], layers=dict(sand=-8)),
+        digs=dict(pit=dict(face=[[4, 0], [4, -2]], side="left")),
+        beams=dict(wall=dict(line=[[4, 0], [4, -4]], thickness=0.3, young=3e7, interface=0.7)),
+        mesh=dict(size=2),
+        stages=[dict(name="in situ", initial="k0"), dict(name="dig", remove="pit"), STAGES[1]],
+    )
+    found = []
+    for barred in ("_rebuilt", "_carried"):
+        with monkeypatch.context() as patch:
+            patch.setattr(refinement._Adaptation, barred, lambda *arguments: None)
+            found.append(last(model)["refinement"][1][KEYS[1]])
+    assert found[0] == pytest.approx(found[1], rel=0.01)
+
+
 def test_the_weaker_of_two_rivals_governs():
     surface = [(-20, 0), (0, 0), (10, 10), (30, 10), (40.4, 0), (60, 0)]
     stage = last(ground([(-20, -6), (60, -6), *surface[::-1]], coulomb(20, 25, dilation=25), mesh=dict(size=2.5)))

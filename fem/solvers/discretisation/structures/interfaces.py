@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 from numpy import ndarray as Array
+from scipy.spatial import KDTree
 
 from elements.interface import ALONG, ALONG_Z, NORMAL, Interface
 from fem.errors import InputError
@@ -86,6 +87,19 @@ class Interfaces(Structures):
     def spare(self, cells: Array) -> None:
         if self.parts:
             self.part.spared = cells[self.cells].all(axis=1)
+
+    def take_forces(self, other: Structures) -> None:
+        """Only the gaps are taken, since the tractions follow from the ground. A gap that was lost would have to tear
+        open again, and Newton's method chatters while its cohesion fades."""
+        if isinstance(other, Interfaces) and self.parts and other.part.active.any():
+            known = other.part.active
+            nearest = KDTree(other._beside()[known].reshape(-1, 2)).query(self._beside())[1]
+            self.part.amend(gap=other.part.committed["gap"][known].ravel()[nearest] * self.part.active[:, None])
+
+    def _beside(self) -> Array:
+        """Its points, moved a little towards their ground, which tells the two sides of a beam apart."""
+        towards = self.ground.mesh.centroids[self.cells].mean(axis=1)[:, None] - self.part.positions
+        return self.part.positions + 0.1 * towards
 
     def start_at_rest(self, water: Callable[[Array, Array], Array]) -> None:
         """Take up the tractions of the ground's stress, less the part that `water(cells, positions)` carries."""
