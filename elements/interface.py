@@ -22,6 +22,9 @@ from materials.jit import kernel
 
 NORMAL, ALONG, ALONG_Z = range(3)
 COHESION, FRICTION, TENSION = range(3)
+# An opening takes away cohesion at this share of the normal stiffness, which is about a millimetre for all of it in
+# soil. Any faster, the joint is stiffer in that than the ground beside it, and it chatters between stuck and open.
+FADE = 0.002
 
 
 class Interface(Member):
@@ -82,7 +85,9 @@ def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, 
             normal = min(shut, strength[e, TENSION] / factors[e]) if unglued[e] else shut
             # Cohesion fades over the first of an opening, so that the shear force never jumps.
             effective = min(normal + excess[e], max(normal, 0.0))
-            limit = max(max(cohesion - (shut - normal), 0.0) - strength[e, FRICTION] * effective, 0.0) / factors[e]
+            limit = (
+                max(max(cohesion - FADE * (shut - normal), 0.0) - strength[e, FRICTION] * effective, 0.0) / factors[e]
+            )
             shear = math.sqrt(along**2 + along_z**2)
             sliding = unglued[e] != 0 and shear > limit
             kept, x, z = (limit / shear, along / shear, along_z / shear) if sliding else (1.0, 0.0, 0.0)

@@ -34,6 +34,12 @@ class PlateauFinder(Continuation):
     def interrupted(self) -> bool:
         return self.system.softening
 
+    def run(self, path: Path, growth: float = 1.0) -> None:
+        """A path can turn back along its unloading branch, and end in a mechanism that runs against the load."""
+        super().run(path, growth)
+        if path.ending == "limit" and path.limit < path.points[0][0] and path.driving @ path.increment < 0:
+            path.ending = "lost"
+
     def from_limit(self, other: Path) -> Path:
         """Start from the end of a like path, where the ground is flowing already."""
         path, parameter = Path(other.t, other.total, other.increment, other.driving, stiff=False), self.parameter

@@ -26,6 +26,7 @@ from fem.solvers.discretisation.geostatic import set_at_rest
 from fem.solvers.discretisation.loads import build_loads
 from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import System, gather, in_use
+from fem.solvers.equilibrium.criterion import ROUND_OFF
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
@@ -311,8 +312,10 @@ class Construction:
         unbalanced = weight + water_forces(self.groundwater, phase) - domain.internal()
         imbalance = system.norm(unbalanced) / (system.norm(weight) or 1.0)
         record.figures["initial_imbalance"] = imbalance
-        system.internal(np.zeros(domain.size))
-        record.warnings += advice.at_rest(record.name, imbalance, system.at_strength)
+        # A joint carries nothing where it meets the surface, so round-off alone can open it.
+        shed = system.norm(system.committed_forces() - system.internal(np.zeros(domain.size)))
+        beyond = system.at_strength and shed > ROUND_OFF * system.norm(weight)
+        record.warnings += advice.at_rest(record.name, imbalance, beyond)
 
     def _reset(self) -> None:
         self.history = replace(self.history, displacement=np.zeros(self.domain.size))

@@ -62,6 +62,7 @@ def test_the_gap_behind_a_wall_is_carried_to_the_finer_mesh(monkeypatch):
         mesh=dict(size=2),
         stages=[dict(name="in situ", initial="k0"), dict(name="dig", remove="pit"), STAGES[1]],
     )
+    assert not model.replace({"stages": [dict(name="in situ", initial="k0")]}).solve().warnings
     found = []
     for barred in ("_rebuilt", "_carried"):
         with monkeypatch.context() as patch:

@@ -63,3 +63,24 @@ def test_a_wall_pushed_into_sand_meets_a_force_between_the_two_bounds():
     )
     davis = np.tan(np.pi / 4 + np.arctan(0.5) / 2) ** 2
     assert 0.99 * davis < last(model)["reactions"]["push"]["x"] / (20 * 2**2 / 2) < 1.01 * 3
+
+
+def test_a_wall_that_adheres_to_hardening_soil_stands_and_has_the_factor_of_coulomb_ground():
+    """A collapse load does not depend on stiffness. The joint opens at the head, where the soil is softest."""
+    hardening = dict(model="hardening_soil", e50=3e4, eoed=3e4, eur=9e4, exponent=0.5)
+    factors = []
+    for stiffness in (hardening, dict(model="mohr_coulomb", young=3e4, poisson=0.3, tension=0)):
+        results = fem.Model(
+            materials=dict(sand=dict(unit_weight=20, friction=32, cohesion=10, **stiffness)),
+            ground=dict(surface=[[0, 0], [30, 0]], layers=dict(sand=-20)),
+            digs=dict(pit=dict(face=[[10, 0], [10, -5]], side="left")),
+            beams=dict(wall=dict(line=[[10, 0], [10, -10]], thickness=0.3, young=3e7, interface=0.7)),
+            stages=[
+                dict(name="in situ", initial="k0"),
+                dict(name="dig", remove="pit"),
+                dict(name="safety", safety=dict(adapt=False)),
+            ],
+        ).solve()
+        assert results.converged
+        factors.append(results.stage().factor_of_safety)
+    assert factors[0] == pytest.approx(factors[1], rel=0.01)

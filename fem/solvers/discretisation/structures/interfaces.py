@@ -89,8 +89,8 @@ class Interfaces(Structures):
             self.part.spared = cells[self.cells].all(axis=1)
 
     def take_forces(self, other: Structures) -> None:
-        """Only the gaps are taken, since the tractions follow from the ground. A gap that was lost would have to tear
-        open again, and Newton's method chatters while its cohesion fades."""
+        """Only the gaps are taken, since the tractions follow from the ground. A gap that was lost would have its
+        cohesion back, and would have to tear open again."""
         if isinstance(other, Interfaces) and self.parts and other.part.active.any():
             known = other.part.active
             nearest = KDTree(other._beside()[known].reshape(-1, 2)).query(self._beside())[1]
