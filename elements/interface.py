@@ -55,6 +55,11 @@ class Interface(Member):
     def free_movement(self) -> float:
         return float(self.committed["gap"].max())
 
+    @property
+    def parting_gap(self) -> Array:
+        """The opening (element, point) that leaves no cohesion."""
+        return self.strength[:, COHESION, None] / (FADE * self.stiffness[..., NORMAL, NORMAL])
+
     def prestress(self, traction: Array) -> None:
         """Balance a traction (element, point of `edges`, 3) that the left side's stress exerts through its normal."""
         nodal = self.edges.nodal_forces(traction) / np.where(self.weights > 0, self.weights, np.inf)[..., None]

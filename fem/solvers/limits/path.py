@@ -88,6 +88,7 @@ class Continuation(ABC):
     def __init__(self, system: System, parameter: Parameter, report: Callable[[float], None]) -> None:
         self.system, self.parameter, self.report = system, parameter, report
         self.regularisation, self.zero = Regularisation(system), np.zeros(system.size)
+        self.slack = system.free_movement
 
     @abstractmethod
     def most_growth(self, steps: float) -> float:
@@ -201,6 +202,8 @@ class Continuation(ABC):
         if rise * abs(gauge @ path.increment) > SLOWING * abs(path.change * work) and rise > FLAT * LEVEL * unit:
             return False
         if self.system.largest(increment) < self.system.cell_movement():
+            return False
+        if self.system.largest(path.total + increment) < self.slack:  # the ground may be only falling into a gap
             return False
         return bool(work > self.flow * unit * abs(gauge @ self.system.solve_elastic(driving)))
 

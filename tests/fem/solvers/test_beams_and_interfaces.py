@@ -182,3 +182,20 @@ def test_compaction_loads_a_wall_to_the_top_of_each_lift():
         depth = np.linspace(0, height, 2001)
         excess = fem.compaction(height, **keys).pressure(depth) - 20 * depth / 3
         assert stage["reactions"]["left"]["x"] == pytest.approx(-np.trapezoid(excess, depth), rel=0.04)
+
+
+def test_ground_that_slumps_across_a_gap_on_to_its_wall_has_not_collapsed():
+    """Alone, the face would fall at a factor of 3.8 x 35 / (20 x 5) = 1.3. The wall holds it, at any strength."""
+    clay = dict(model="mohr_coulomb", unit_weight=20, young=5e6, poisson=0.3, cohesion=35, friction=0)
+    face = [[10, 0], [10, 5]]
+    stage = fem.Model(
+        materials=dict(clay=clay),
+        regions=dict(bank=dict(material="clay", polygon=[[0, 0], *face, [0, 5]])),
+        beams=dict(wall=dict(line=face, axial_stiffness=1e7, bending_stiffness=1e7)),
+        interfaces=dict(contact=dict(line=face, friction=0)),
+        supports=dict(base=dict(line=[[0, 0], [10, 0]], fix=["x", "y"]), back=dict(line=[[0, 0], [0, 5]], fix="x")),
+        loads=dict(away=dict(beam="wall", move=dict(x=0.3, y=0))),
+        mesh=dict(size=1),
+        stages=[dict(name="part"), dict(name="safety", safety=dict(adapt=False))],
+    ).solve().stage()  # fmt: skip
+    assert (stage.summary()["factor_of_safety"] or stage.summary()["factor_of_safety_exceeds"]) > 2

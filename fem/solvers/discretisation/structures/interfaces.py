@@ -90,11 +90,12 @@ class Interfaces(Structures):
 
     def take_forces(self, other: Structures) -> None:
         """Only the gaps are taken, since the tractions follow from the ground. A gap that was lost would have its
-        cohesion back, and would have to tear open again."""
+        cohesion back, and would have to tear open again. A wider one would only have to close."""
         if isinstance(other, Interfaces) and self.parts and other.part.active.any():
             known = other.part.active
             nearest = KDTree(other._beside()[known].reshape(-1, 2)).query(self._beside())[1]
-            self.part.amend(gap=other.part.committed["gap"][known].ravel()[nearest] * self.part.active[:, None])
+            gap = other.part.committed["gap"][known].ravel()[nearest] * self.part.active[:, None]
+            self.part.amend(gap=np.minimum(gap, self.part.parting_gap))
 
     def _beside(self) -> Array:
         """Its points, moved a little towards their ground, which tells the two sides of a beam apart."""
