@@ -15,6 +15,7 @@ from fem.model.definition import require_known
 from fem.results import tables
 from fem.results.run import RunData
 from fem.results.stage import StageData
+from fem.results.stage_summary import summarise
 from fem.results.surface import Surface
 from meshes.mesh import Mesh
 
@@ -73,7 +74,7 @@ class StageResult:
 
     def summary(self) -> dict[str, Any]:
         """This stage's entry in summary.json."""
-        return self._data.summary()
+        return summarise(self._data)
 
     def __repr__(self) -> str:
         return f"<stage {self.name!r}: {self.status}>"

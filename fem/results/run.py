@@ -14,6 +14,7 @@ from fem.model.restoring import as_saved
 from fem.results import archive
 from fem.results.repeats import once_each
 from fem.results.stage import StageData
+from fem.results.stage_summary import summarise
 from fem.results.troughs import damage_on
 from fem.solvers.record import CONVERGED, Record
 from fem.version import VERSION
@@ -108,7 +109,7 @@ class RunData:
                 "dofs": len(mesh.nodes) * Kinematics(analysis).components,
                 **({"layers": mesh.layers} if isinstance(mesh, Prisms) else {}),
             },
-            "stages": [stage.summary() for stage in self.stages],
+            "stages": [summarise(stage) for stage in self.stages],
         }
         return summary | ({self.assessment.key: self.assessment.summary()} if self.assessment else {})
 

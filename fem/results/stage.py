@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Sequence
-from copy import deepcopy
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -261,56 +259,7 @@ class StageData:
         asked = self.model.buildings or any(stage.volume_loss or stage.trough_factor for stage in self.model.stages)
         return bool(asked) and self.record.fields is not None and not (self.is_safety or self.is_design)
 
-    def summary(self) -> dict[str, Any]:
-        record = self.record
-        summary: dict[str, Any] = {
-            "name": record.name,
-            "status": record.status,
-            "iterations": record.iterations,
-            "increments": record.increments,
-            "share_carried": record.share,
-            **deepcopy(record.figures),
-            "points": {},
-            "reactions": {},
-        }
-        if record.curve is not None:
-            summary["curve"] = dict(zip(("movement", "factor"), record.curve.T.tolist(), strict=True))
-        if record.fields is None:
-            return summary
-        summary |= {"residual": record.residual, "points": self._points()}
-        if not self.is_safety:  # at a limit, the size of the movement is arbitrary
-            summary["max_movement"] = self._max_movement()
-        for name, force in record.fields.reactions.items():
-            summary["reactions"][name] = dict(zip("xyz", force.tolist(), strict=True))
-        for table, group in self.structures.items():
-            summary[table] = {name: _extremes(values) for name, values in group.items()}
-        if self.asks_for_settlement:
-            summary |= self.settlement.summary()
-        if self.is_safety:
-            self._drop_impossible_movements(summary)
-        return summary
-
-    def _max_movement(self) -> float:
-        whole = self.whole if self.z is None else self.record
-        assert whole.fields is not None
-        blocks = zip(whole.mesh.blocks, whole.mesh.spans, strict=True)
-        nodes = np.concatenate([block.nodes[whole.active[span]].ravel() for block, span in blocks])
-        return float(np.linalg.norm(whole.fields.displacement, axis=1)[nodes].max(initial=0))
-
-    def _drop_impossible_movements(self, summary: dict[str, Any]) -> None:
-        """The search for a limit may move things further than they are long. Such a figure is shown as null."""
-        sizes = [(point, np.ptp(self.mesh.nodes, axis=0).min()) for point in summary["points"].values()]
-        for table, group in self.fields.structures.items():
-            sizes += [(summary[table][name], np.hypot(np.ptp(v["x"]), np.ptp(v["y"]))) for name, v in group.items()]
-        for values, size in sizes:
-            for key, value in values.items():
-                if (
-                    key.removeprefix("max_").removeprefix("min_") in (*MOVEMENTS, "slip", "opening")
-                    and abs(value) > size
-                ):
-                    values[key] = None
-
-    def _points(self) -> dict[str, dict[str, float]]:
+    def points(self) -> dict[str, dict[str, float]]:
         """The named points that have ground in this stage."""
         by_z: dict[tuple[float, ...], dict[str, tuple[float, ...]]] = {}
         for name, point in self.model.points.items():
@@ -356,8 +305,3 @@ def _places(key: str, given: ArrayLike) -> Array:
     if places.shape[-1:] not in ((2,), (3,)) or not places.size or not np.isfinite(places).all():
         raise fault
     return places
-
-
-def _extremes(values: dict[str, Array]) -> dict[str, float]:
-    forces = {key: array for key, array in values.items() if key not in ("x", "y", "z", "broken")}
-    return {f"{end.__name__}_{key}": float(end(array)) for key, array in forces.items() for end in (np.max, np.min)}
