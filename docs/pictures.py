@@ -36,7 +36,7 @@ PUBLISHED = (
     ("The stabilised wall: its top, mm", "stabilised_wall", r"top_(horizontal|vertical)$"),
     ("Soil-mix: failure loads, kN", "soil_mix", r": failure(_load)?$"),
     ("The Berlin wall: movements, mm", "settlement", r"^Berlin, dig.*mm$"),
-    ("The Berlin wall: forces, kN and kNm/m", "settlement", r"^Berlin, dig.*(kN|kNm/m)$"),
+    ("The Berlin wall: kN and kNm/m", "settlement", r"^Berlin, dig.*(kN|kNm/m)$"),
 )
 
 

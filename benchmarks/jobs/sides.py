@@ -80,6 +80,7 @@ class Side:
 
     def _run(self, request: Tables, cache: Path) -> Run:
         environment = os.environ | ONE_THREAD | dict(PYTHONPATH=str(self.home), TERRAFEM_CACHE=str(cache))
+        environment.pop("TERRAFEM_THREADS", None)  # the worker is given its cores, and must be free to use them
         with tempfile.TemporaryDirectory() as folder:
             asked, answered = Path(folder) / "request.json", Path(folder) / "outcome.json"
             asked.write_text(json.dumps(request), encoding="utf-8")
