@@ -5,7 +5,7 @@ from __future__ import annotations
 from fem.errors import InputError
 
 MAX_UNKNOWNS, MAX_STAGES, MAX_MESH_BYTES = 4_000_000, 1000, 1_000_000_000
-MAX_IN_SLICE = 150_000  # unknowns, whose factor takes about 4 GB
+MAX_IN_SLICE = 150_000  # unknowns. A cube is the costliest shape, and takes about 7 GB at this size
 UNKNOWNS_PER_SQUARE = {"q4": 2, "q8": 6, "t6": 8}
 
 

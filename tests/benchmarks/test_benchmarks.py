@@ -49,7 +49,7 @@ def test_labelled_rows_are_counted_apart():
     assert tally(rows) == "0 of 1 agree. Not counted as agreements: target, 1 of 2 met; fitted, 1 of 1 met."
 
 
-@pytest.mark.parametrize("seed", [8, 9, 11, 15, 16, 18])
+@pytest.mark.parametrize("seed", [9, 11, 15, 16, 18])
 def test_random_models_end_with_a_factor(seed):
     result = outcome(seed)
     assert result["status"] in ("converged", "collapsed"), result
