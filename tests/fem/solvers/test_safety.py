@@ -3,6 +3,7 @@ import pytest
 from support import ELASTIC, EXAMPLES, ONE_MESH, ROLLERS, TOP, box, coulomb, grid_mesh, last, on_mesh, slope
 
 import fem
+from fem.solvers.limits.path import Continuation
 from fem.solvers.limits.plateau import PlateauFinder
 
 KEYS = ("factor_of_safety", "factor_of_safety_associated")
@@ -175,6 +176,19 @@ def test_a_path_that_is_lost_gives_no_factor(monkeypatch):
     assert (stage.status, stage.summary()[KEYS[0]]) == ("not_converged", None)
     with pytest.raises(fem.NoResultError, match="no mechanism"):
         stage.factor_of_safety  # noqa: B018
+
+
+def test_a_path_that_turns_back_to_a_mechanism_against_its_load_gives_no_factor(monkeypatch):
+    forward = Continuation.run
+
+    def and_back(finder, path, growth):
+        forward(finder, path, growth)
+        if path.ending == "limit":
+            finder.accept(path, -path.increment, path.points[0][0] - 0.1)
+
+    monkeypatch.setattr(Continuation, "run", and_back)
+    stage = last(sample(coulomb(10, 30), 20))
+    assert (stage["status"], stage[KEYS[0]]) == ("not_converged", None)
 
 
 def test_elastic_ground_has_nothing_to_reduce():
