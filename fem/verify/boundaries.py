@@ -122,7 +122,7 @@ class Boundaries:
             yield from self._placed_contacts(boundary)
 
     def _ground_contacts(self, boundary: str) -> Iterator[Contact]:
-        """Regions that are dug, filled, changed or reinforced."""
+        """Regions that are dug, filled, changed or reinforced, or that take up only part of a slice."""
         mesh = self.mesh
         beside = {mesh.regions[index] for index in mesh.cell_region[mesh.edges.left[self.edges[boundary]]]}
         for stage in self.model.stages:
@@ -131,6 +131,7 @@ class Boundaries:
                     chosen = np.isin(np.array(mesh.regions), names)[mesh.cell_region]
                     edges = chosen[mesh.edges.left] | (chosen[mesh.edges.right] & (mesh.edges.right >= 0))
                     yield Contact(f"regions.{name}", self._cover(np.flatnonzero(edges)), dug)
+        yield from (Contact(f"regions.{name}") for name in sorted(beside) if self.model.regions[name].z)
         for name, bars in self.model.reinforcements.items():
             if beside.intersection(bars.regions):
                 yield Contact(f"reinforcements.{name}")

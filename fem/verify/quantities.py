@@ -98,6 +98,8 @@ def _of_stage(stage: StageData, summary: Mapping[str, Any]) -> Iterator[tuple[st
     # The reactions of the sides and the base are the weight of however much ground there is.
     outer = {*stage.model.supports} or {"base", "left", "right"} - {*stage.model.loads, *stage.model.springs}
     outer -= {name for name, support in stage.model.supports.items() if not _is_outer(stage, support)}
+    if stage.model.slice:  # and those of its ends are the thrust of all that ground
+        outer |= {"front", "back"} | {name for name, each in stage.model.supports.items() if each.covers_plane}
     reactions = {name: values for name, values in summary["reactions"].items() if name not in outer}
     yield from ((key, Quantity(value, "reaction", force)) for key, value in _leaves(reactions, "reactions."))
 

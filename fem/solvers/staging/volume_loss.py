@@ -3,6 +3,10 @@
 The ground closes in before the lining is placed, by as much as gives that volume in the end. In sand the share of the
 force that this releases hardly changes while the ground flows. So the force is released against one spring on the
 closure of the whole opening, which makes that closure what is prescribed.
+
+Under the water table the force is released in two legs: first what the skeleton of drained ground bore, and then what
+its water did. In one leg the effective pressure on the wall would vanish long before its shear, and sand would slide
+along it.
 """
 
 from __future__ import annotations
@@ -23,6 +27,7 @@ from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging.construction import Construction, Snapshot
+from fem.solvers.water.forces import holding_back
 
 Report = Callable[[float], None]
 LATER = (
@@ -38,14 +43,23 @@ MAX_LININGS, MAX_PUSHES = 8, 30
 FIRST_AIM = 0.7  # of the volume, before it is known what the lining adds
 SPRING = 0.3  # the share of the force that the spring takes if the opening closes evenly by the whole volume
 FIRST_PUSH, MOST_PUSH, USUAL_PUSH = 0.15, 0.4, 0.6  # shares of the force. The last is about that of a whole dig
+CAVING = 0.1  # the share of a closure that shows in the trough, under which a yielding wall is only caving in
+DAMP = 1e-3  # the water's share of the force, under which it has no leg of its own
 WARY = 0.7  # of the way that is left: the trough grows ever faster, so a long push aims short
 
 
 @dataclass(frozen=True)
 class _Closure:
     loss: float
-    released: float
+    released: float  # in legs, so 1.5 is all of the first and half of the second
     snapshot: Snapshot
+
+
+@dataclass(frozen=True)
+class _Leg:
+    force: Array
+    spring: Member
+    system: System
 
 
 def advance(construction: Construction, phase: Phase, report: Report) -> Record:
@@ -95,11 +109,12 @@ class _Bore:
         )
         record = construction.prepare(self.bare)
         self.before = construction.history.displacement
-        self._make_spring(dug)
+        self._make_legs(dug)
         if construction.settle(self.bare, record, lambda share: None).status != CONVERGED:
             return record
         self.closures = [_Closure(self._loss(), 0.0, construction.snapshot())]
         self.slope = 0.0  # of the loss against the push
+        self.caves_after: _Closure | None = None
         best, loss = self._search()
         construction.restore(best.snapshot)
         notes, figures = record.warnings, record.figures
@@ -107,7 +122,7 @@ class _Bore:
             record = construction.advance(self.lined, self.report)
         else:
             record = construction.settle(self.bare, construction.blank_record(self.bare), self.report)
-        record.figures = figures | record.figures | {"relax": float(best.released), "volume_loss": loss}
+        record.figures = figures | record.figures | {"relax": self._share(best.released), "volume_loss": loss}
         record.figures["dynamic_relaxation"] |= self.relaxed
         record.iterations, record.increments = record.iterations + self.iterations, record.increments + self.increments
         record.warnings = list(dict.fromkeys(notes + record.warnings))
@@ -117,8 +132,11 @@ class _Bore:
 
     def _missed(self, record: Record, best: _Closure, loss: float) -> Record:
         start = f"the volume loss of {self.target:.2%} was not met. It is {loss:.2%}"
-        if best.released >= 1:
+        if best.released >= len(self.legs):
             record.warnings.append(f"Stage {record.name!r}: {start}, since the ground stands with no support.")
+        elif best is self.caves_after:
+            cause = "with less support the tunnel's wall caves in, and the trough hardly grows"
+            record.warnings.append(f"Stage {record.name!r}: {start}, since {cause}.")
         elif best.released == 0 and loss > self.target:
             record.warnings.append(f"Stage {record.name!r}: {start}, even with the lining in before the ground moves.")
         else:
@@ -126,7 +144,7 @@ class _Bore:
             record.warnings.append(f"Stage {record.name!r} did not converge, and has no results: {start} at best.")
         return record
 
-    def _make_spring(self, dug: Array) -> None:
+    def _make_legs(self, dug: Array) -> None:
         domain, mesh = self.domain, self.domain.mesh
         self.force = self.construction.history.unreleased[-1][0]
         active, edges = domain.active_cells(self.phase), mesh.edges
@@ -138,16 +156,25 @@ class _Bore:
             raise InputError(
                 f"{self.phase.key}.volume_loss", "what this stage digs is open to the sky", "use it for a tunnel"
             )
-        pattern = domain.unknowns.by_node(self.force)[nodes]
-        perimeter = np.linalg.norm(np.diff(mesh.nodes[edges.nodes[rim, :2]], axis=1), axis=-1).sum()
-        work = np.linalg.norm(pattern, axis=1).sum() * self.target * self.area / perimeter
-        if not work > 0:
+        if not domain.unknowns.by_node(self.force)[nodes].any():
             raise InputError(f"{self.phase.key}.volume_loss", "the ground has no stress to release", "give it weight")
-        dofs = domain.unknowns.movement(nodes).reshape(1, -1)
-        self.spring = Member(dofs, pattern.reshape(1, 1, 1, -1), np.ones((1, 1)), np.array(SPRING / work))
-        self.spring.activate(np.ones(1, dtype=bool))
+        on_left = active[edges.left[rim]]
+        behind = domain.cell_materials(self.phase)[np.where(on_left, edges.left[rim], edges.right[rim])]
+        drained = ~np.array([material.undrained for material in domain.materials])[behind]
+        water = holding_back(self.construction.groundwater, self.bare, rim[drained], on_left[drained])
+        wet = np.linalg.norm(water) > DAMP * np.linalg.norm(self.force)
+        perimeter = np.linalg.norm(np.diff(mesh.nodes[edges.nodes[rim, :2]], axis=1), axis=-1).sum()
+        forces = [self.force - water, water] if wet else [self.force]
+        self.legs = [self._leg(force, nodes, self.target * self.area / perimeter) for force in forces]
+
+    def _leg(self, force: Array, nodes: Array, closure: float) -> _Leg:
+        domain = self.domain
+        pattern, dofs = domain.unknowns.by_node(force)[nodes], domain.unknowns.movement(nodes).reshape(1, -1)
+        work = np.linalg.norm(pattern, axis=1).sum() * closure
+        spring = Member(dofs, pattern.reshape(1, 1, 1, -1), np.ones((1, 1)), np.array(SPRING / work))
+        spring.activate(np.ones(1, dtype=bool))
         fixed = self.construction.constraints.fixed(self.bare)
-        self.system = System([*domain.parts, self.spring], domain.unknowns, fixed)
+        return _Leg(force, spring, System([*domain.parts, spring], domain.unknowns, fixed))
 
     def _loss(self) -> float:
         moved = self.domain.unknowns.by_node(self.construction.history.displacement - self.before)[self.top]
@@ -183,8 +210,10 @@ class _Bore:
         for _ in range(MAX_PUSHES):
             nearest = min(self.closures, key=lambda each: abs(each.loss - aim))
             base = next((each for each in reversed(self.closures) if each.loss < aim), None)
-            if base is None or base.released >= 1 or abs(nearest.loss - aim) <= share * self.target:
-                return self.closures[0] if base is None else base if base.released >= 1 else nearest
+            if base is None or base.released >= len(self.legs) or base is self.caves_after:
+                return base or self.closures[0]
+            if abs(nearest.loss - aim) <= share * self.target:
+                return nearest
             left = (aim - base.loss) * (WARY if aim - base.loss > 0.2 * self.target else 1.0)
             push = min(left / self.slope if self.slope > 0 else FIRST_PUSH, MOST_PUSH, shorter)
             if (closure := self._pushed(base, push)) is None:
@@ -192,6 +221,10 @@ class _Bore:
                 if shorter < FIRST_PUSH / 100:
                     break
                 continue
+            taken, gained = base.released + push - closure.released, (closure.loss - base.loss) / self.target
+            if closure.released % 1 and taken > push / 2 and gained < CAVING * taken / SPRING:
+                self.caves_after = base
+                return base
             self.closures.append(closure)
             self.slope, shorter = (closure.loss - base.loss) / push, 2 * shorter
             self.report(min(closure.loss / self.target, 1.0))
@@ -199,30 +232,32 @@ class _Bore:
 
     def _pushed(self, base: _Closure, push: float) -> _Closure | None:
         """Release a share of the force against the spring, and then hold back what the spring has taken."""
-        construction, system, steps = self.construction, self.system, self.phase.stage.steps
+        construction, steps, end = self.construction, self.phase.stage.steps, int(max(base.released, 0)) + 1
+        leg = self.legs[end - 1]
+        system = leg.system
         construction.restore(base.snapshot)
-        self.spring.amend(stress=np.zeros((1, 1, 1)))
+        leg.spring.amend(stress=np.zeros((1, 1, 1)))
         system.begin()
-        forces = -push * self.force
+        forces = -push * leg.force
         stepper = Stepper(
             system, forces, 0 * forces, construction.model.solver, Bounds(system, forces, construction.strengths)
         )
-        whole = USUAL_PUSH * math.sqrt(abs(self.force @ system.solve_elastic(self.force)))
+        whole = USUAL_PUSH * math.sqrt(abs(leg.force @ system.solve_elastic(leg.force)))
         stepper.run(steps and math.ceil(steps * push / USUAL_PUSH), lambda share: None, whole)
         self.iterations, self.increments = self.iterations + system.iterations, self.increments + stepper.increments
         self.relaxed |= stepper.relaxed
         if stepper.share < 1:
             return None
-        released = base.released + push + float(self.spring.committed["stress"].sum())
-        if released > 1:  # the ground stands by itself
+        released = base.released + push + float(leg.spring.committed["stress"].sum())
+        if released > end:  # the ground stands without this leg
             construction.restore(base.snapshot)
-            self._hold_back(1.0)
+            self._hold_back(end)
             if (
                 construction.settle(self.bare, construction.blank_record(self.bare), lambda share: None).status
                 != CONVERGED
             ):
                 return None
-            return _Closure(self._loss(), 1.0, construction.snapshot())
+            return _Closure(self._loss(), end, construction.snapshot())
         construction.move(stepper.displacement)
         self._hold_back(released)
         unbalanced = (construction.external(self.bare) - self.domain.internal()) * system.free
@@ -231,6 +266,14 @@ class _Bore:
         )
         return _Closure(self._loss(), released, construction.snapshot())
 
+    def _held(self, released: float) -> Array:
+        return np.sum([np.clip(index + 1 - released, 0, 1) * leg.force for index, leg in enumerate(self.legs)], axis=0)
+
+    def _share(self, released: float) -> float:
+        """Of the whole force."""
+        return float(1 - self._held(released) @ self.force / (self.force @ self.force))
+
     def _hold_back(self, released: float) -> None:
-        history = self.construction.history
-        self.construction.history = replace(history, unreleased=(*history.unreleased[:-1], (self.force, released)))
+        history, share = self.construction.history, self._share(released)
+        last = (self._held(released) / (1 - share or 1), share)
+        self.construction.history = replace(history, unreleased=(*history.unreleased[:-1], last))

@@ -27,6 +27,22 @@ def water_forces(water: Groundwater, phase: Phase) -> Array:
     return forces + _in_joints(water, phase, pores) + _on_free_beams(water, phase)
 
 
+def holding_back(water: Groundwater, phase: Phase, edges: Array, on_left: Array) -> Array:
+    """The support that some faces of the ground need only to balance the pore pressure behind them."""
+    domain, forces = water.domain, np.zeros(water.domain.size)
+    if water.is_dry(phase) or not len(edges):
+        return forces
+    nodes, sides = domain.side_nodes(edges, on_left), np.where(on_left, 1, -1)
+    cells = np.where(on_left, domain.mesh.edges.left[edges], domain.mesh.edges.right[edges])
+    points = EdgeGeometry.of(domain.xy[nodes], domain.kinematics).positions
+    probes = Probes.within(domain.mesh, points.reshape(-1, 2), np.repeat(cells, points.shape[1]))
+    pores = [block[..., None] for block in water.pore_pressures(phase)]
+    pressure = probes.reader(domain.solids)(pores).reshape(len(edges), -1)
+    dofs = domain.unknowns.movement(np.unique(nodes))
+    forces[dofs] = (_push(domain, nodes, sides[:, None] * pressure) - _on_exposed_ground(water, phase))[dofs]
+    return forces
+
+
 def _on_exposed_ground(water: Groundwater, phase: Phase) -> Array:
     domain = water.domain
     edges, sides, open_air = exposed_edges(domain, phase, water.constraints.fixed(phase))

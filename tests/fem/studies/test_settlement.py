@@ -121,6 +121,33 @@ def test_a_users_own_tunnel_meets_its_loss_in_wet_sand_where_release_is_on_a_kni
     assert summary["buildings"]["house"].keys() == summary["trough"]["empirical"]["buildings"]["house"].keys()
 
 
+def test_sand_under_water_closes_in_as_dry_sand_of_its_buoyant_weight_does():
+    def bore(weight, **tables):
+        return (
+            own(coulomb(0, 33, k0=0.46) | dict(unit_weight=weight), [BORE], **tables)
+            .replace({"beams": None})
+            .solve()
+            .stage()
+        )
+
+    wet, dry = bore(20, water=dict(table=[[0, 0]], unit_weight=10)), bore(10)
+    for point, field in (((0, 0), "uy"), ((0, -11.7), "uy"), ((3.3, -15), "ux")):
+        assert wet.at(field, point) == pytest.approx(dry.at(field, point), rel=0.02)
+
+
+def test_wet_rock_that_stands_is_relieved_of_its_water_too():
+    stage = own(ELASTIC | dict(young=1e7), [BORE], water=dict(table=[[0, -3]])).solve().stage()
+    plain = own(ELASTIC | dict(young=1e7), [dict(name="bore", remove=["bore"])], water=dict(table=[[0, -3]]))
+    assert stage.summary()["relax"] == 1
+    assert stage.at("ux", (3.3, -15)) == pytest.approx(plain.solve().stage().at("ux", (3.3, -15)), rel=1e-4)
+
+
+def test_a_wall_that_the_water_bursts_ends_the_search_and_says_so():
+    results = BORED.replace({"materials.sand": coulomb(150, 33, tension=0) | dict(young=2e5)}).solve()
+    assert results.summary()["tunnel"]["volume_loss"] < 0.009
+    assert any("was not met" in warning and "caves in" in warning for warning in results.warnings)
+
+
 def test_rock_that_cannot_lose_so_much_says_so():
     results = own(ELASTIC | dict(young=1e7), [BORE | dict(add=["ring"])]).solve()
     assert results.stage().summary()["relax"] == 1

@@ -142,6 +142,28 @@ def test_a_boundary_that_is_more_than_the_end_of_the_ground_stays_and_is_named(t
     assert [message.split()[1] for message in said if " is not moved: " in message] == staying
 
 
+def test_a_slice_keeps_the_base_on_which_its_piles_stand_and_compares_no_thrust_on_its_ends():
+    regions = dict(
+        ground=dict(material="soil", polygon=box(0, 0, 10, 10)),
+        pile=dict(material="soil", polygon=box(4, 0, 6, 10), z=[0, 1]),
+    )
+    rows, said = verified(
+        fem.Model(
+            materials=dict(soil=ELASTIC),
+            regions=regions,
+            slice=dict(thickness=2, ends="symmetric", layers=2),
+            mesh=dict(size=5),
+            points=dict(top=[5, 10]),
+            stages=[dict(name="weight")],
+        )
+    )
+    assert [message for message in said if " is not moved: " in message] == [
+        "The base is not moved: regions.pile reaches it."
+    ]
+    assert rows["weight", "points.top.uy"]["boundaries"] == pytest.approx(0, abs=1e-4)
+    assert not any(quantity.startswith("reactions") for _, quantity in rows)
+
+
 def test_supports_named_for_symmetry_stay():
     supports = dict(base=HELD["base"], left_symmetry=HELD["a"], right_symmetry=HELD["b"])
     tables = dict(loads=dict(load=dict(line=[[2, 10], [4, 10]], pressure=100)), stages=LOADED, points=dict(top=[2, 10]))
