@@ -43,7 +43,9 @@ class Boundaries:
         self.model, self.mesh, self.continuing = model, mesh, continuing
         self.edges = {boundary: edges_at(mesh, boundary) for boundary in OUTWARDS}
         staged = {name for stage in model.stages for name in (*stage.add, *stage.remove)}
-        self.supports = {name: each for name, each in model.supports.items() if not (name in staged or each.point)}
+        self.supports = {
+            name: each for name, each in model.supports.items() if name not in staged and is_on_edges(each)
+        }
         self.obstacles = {boundary: why for boundary in OUTWARDS if (why := self._obstacle(boundary))}
         self.movable = [boundary for boundary in OUTWARDS if boundary not in self.obstacles]
 
@@ -140,6 +142,8 @@ class Boundaries:
         """Loads, structures, and the supports that are not those of the sides and the base."""
         outer = np.concatenate(list(self.edges.values()))
         for key, item in on_edges(self.model):
+            if getattr(item, "covers_plane", False):
+                continue  # it is on a whole plane of a slice, and goes on with that plane
             if isinstance(item, Support | Load) and item.point is not None:
                 if self._reaches(boundary, np.array([item.point])):
                     yield Contact(key)

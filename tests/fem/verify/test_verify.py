@@ -164,6 +164,22 @@ def test_a_slice_keeps_the_base_on_which_its_piles_stand_and_compares_no_thrust_
     assert not any(quantity.startswith("reactions") for _, quantity in rows)
 
 
+@pytest.mark.parametrize(
+    "tables",
+    [
+        dict(supports=HELD | dict(near=dict(z=0, fix=["x", "z"]), far=dict(z=2, fix="z"))),
+        dict(supports=HELD | dict(near=dict(z=0, fix="z")), springs=dict(far=dict(z=2, table=[[-1, -1e9], [1, 1e9]]))),
+    ],
+    ids=["supports", "springs"],
+)
+def test_what_holds_the_whole_end_of_a_slice_goes_on_with_the_ground(tables):
+    regions = dict(ground=dict(material="soil", polygon=box(0, 0, 10, 10)))
+    tables = tables | dict(slice=dict(thickness=2), mesh=dict(size=5), stages=[dict(name="weight")])
+    rows, _ = verified(fem.Model(materials=dict(soil=ELASTIC), regions=regions, points=dict(top=[5, 10]), **tables))
+    # A confined layer settles under its own weight as the square of its depth.
+    assert rows["weight", "points.top.uy"]["boundaries"] == pytest.approx(3, rel=1e-3)
+
+
 def test_supports_named_for_symmetry_stay():
     supports = dict(base=HELD["base"], left_symmetry=HELD["a"], right_symmetry=HELD["b"])
     tables = dict(loads=dict(load=dict(line=[[2, 10], [4, 10]], pressure=100)), stages=LOADED, points=dict(top=[2, 10]))
