@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ def screened(tests: list[Record], units: Units) -> tuple[list[Record], list[str]
     def named(test: Record) -> str:
         return f"the test at {test.cell_pressure:.4g} {units.stress} in {test.file}"
 
-    notes, faults = [], [_fault(test) for test in tests]
+    notes, faults = [], [_fault(fitting.require_failure, test) for test in tests]
     whole = [test for test, fault in zip(tests, faults, strict=True) if fault is None]
     if len(whole) < len(tests) and _spread(whole):
         notes += [
@@ -30,7 +31,7 @@ def screened(tests: list[Record], units: Units) -> tuple[list[Record], list[str]
     if (odd := _odd_one(tests, units)) is not None:
         notes.append(f"{named(odd)} is left out: the others agree with each other, and not with it")
         tests = [test for test in tests if test is not odd]
-    volumes = [_volume_fault(test) for test in tests]
+    volumes = [_fault(fitting.poisson, test) for test in tests]
     if any(fault is None and test.volumetric_strain is not None for test, fault in zip(tests, volumes, strict=True)):
         pairs = list(zip(tests, volumes, strict=True))
         notes += [f"the volume of {named(test)} is left out: {fault.cause}" for test, fault in pairs if fault]
@@ -43,17 +44,9 @@ def _spread(tests: list[Record]) -> bool:
     return bool(tests) and max(pressures) >= fitting.LEAST_RANGE * min(pressures)
 
 
-def _fault(test: Record) -> InputError | None:
+def _fault(check: Callable[[Record], object], test: Record) -> InputError | None:
     try:
-        fitting.require_failure(test)
-    except InputError as fault:
-        return fault
-    return None
-
-
-def _volume_fault(test: Record) -> InputError | None:
-    try:
-        fitting.poisson(test)
+        check(test)
     except InputError as fault:
         return fault
     return None
@@ -61,8 +54,10 @@ def _volume_fault(test: Record) -> InputError | None:
 
 def _odd_one(tests: list[Record], units: Units) -> Record | None:
     """Any two tests agree on a strength, so it takes three to show that a fourth is odd."""
+    if len(tests) <= 3 or any(_fault(fitting.require_failure, test) for test in tests):
+        return None
     odd = []
-    for test in tests if len(tests) > 3 and not any(map(_fault, tests)) else ():
+    for test in tests:
         if _spread(others := [each for each in tests if each is not test]):
             soil = (strength := fitting.strength(others)) | fitting.stiffness(others, strength, units.atmosphere)
             own, *rest = (np.linalg.norm(fitting.errors(soil, each, units.atmosphere)) for each in (test, *others))

@@ -52,6 +52,10 @@ class Arcs:
         self.size, self._circles = size or math.inf, list[_Circle]()
         self.chords: list[tuple[Array, float, Array]] = []  # each arc's centre and radius, and its corners
 
+    @property
+    def has_circles(self) -> bool:
+        return bool(self._circles)
+
     def _circle(self, key: str, start: Point, via: Point, end: Point) -> _Circle:
         a, b = np.subtract(via, start), np.subtract(end, start)
         if abs(turn := float(cross(a, b))) <= STRAIGHT * (b @ b):

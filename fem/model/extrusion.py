@@ -89,8 +89,7 @@ def _check_span(model: Definition, key: str, item: Partial) -> None:
         return
     if isinstance(item, Load) and item.move and item.plane is not None:
         return
-    at_end = item.plane is not None and min(item.plane, thickness - item.plane) <= SAME * thickness
-    if not (at_end and getattr(item, "covers_plane", False)):
+    if not (_is_end_face(item, thickness) and getattr(item, "covers_plane", False)):
         remedy = "give two values, as in z = [0, 0.5]"
         more = ". To act on an end of the slice, give its z and no line" * (table in ("loads", "springs"))
         raise InputError(f"{key}.z", "it covers none of the thickness", remedy + more)

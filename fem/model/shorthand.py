@@ -9,6 +9,7 @@ from pydantic import Field
 
 from fem.errors import InputError
 from fem.model.arcs import Arcs, has_arcs
+from fem.model.cables import Cable
 from fem.model.definition import Definition, on_edges, require_known
 from fem.model.earthworks import Earthwork, Fill, Ground
 from fem.model.ground import Point
@@ -62,25 +63,12 @@ def written_out(job: AnyJob) -> tuple[AnyJob, Arcs | None]:
         arcs.note(key, path, closed)
     circles = {name: arcs.note_circle(w.circle.centre, w.circle.radius) for _, name, w in _works(job) if w.circle}
     arcs.note_levels(level for *_, work in _works(job) for level in work.levels or ())
-    # The cables are written out twice. The first time finds the heads that must be corners of the chords.
-    heads = (
-        _site(job, arcs, circles)[1].cables(job)
-        if any(cable.repeat or cable.head for cable in job.cables.values())
-        else {}
-    )
-    for cable in heads.values():
-        if cable.head and len(cable.line[0]) == 2:
-            arcs.snapped((cable.line[0][0], cable.line[0][1]))
-    arcs.chords.clear()
+    if arcs.has_circles and any(cable.head for cable in job.cables.values()):
+        _mark_heads(job, arcs, circles)
     regions, patterns = _site(job, arcs, circles)
     lined = job.model_copy(update=_with_chords(job, arcs, patterns))
     beams, interfaces = patterns.beams(lined)
-    cables = {
-        name: cable.model_copy(update={"line": (arcs.snapped((cable.line[0][0], cable.line[0][1])), *cable.line[1:])})
-        if cable.head and len(cable.line[0]) == 2
-        else cable
-        for name, cable in patterns.cables(job).items()
-    }
+    cables = {name: _with_head_on_arc(cable, arcs) for name, cable in patterns.cables(job).items()}
     changes: dict[str, Any] = dict(regions=regions, beams=beams, interfaces=interfaces, cables=cables)
     changes |= dict(stages=patterns.stages(job, beams), water=patterns.water(job.water), ground=None, digs={}, fills={})
     changes["reinforcements"] = {
@@ -90,6 +78,20 @@ def written_out(job: AnyJob) -> tuple[AnyJob, Arcs | None]:
     if job.safety:
         changes["safety"] = job.safety.model_copy(update={"exclude": patterns.members(job.safety.exclude, True)})
     return lined.model_copy(update=changes), arcs if arcs.chords else None
+
+
+def _mark_heads(job: Job, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> None:
+    """Write the cables out beforehand, to find the heads that must be corners of the chords."""
+    for cable in _site(job, arcs, circles)[1].cables(job).values():
+        _with_head_on_arc(cable, arcs)
+    arcs.chords.clear()
+
+
+def _with_head_on_arc(cable: Cable, arcs: Arcs) -> Cable:
+    head, *rest = cable.line
+    if not cable.head or len(head) != 2:
+        return cable
+    return cable.model_copy(update={"line": (arcs.snapped((head[0], head[1])), *rest)})
 
 
 def _check(job: Job) -> None:

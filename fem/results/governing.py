@@ -10,8 +10,8 @@ import numpy as np
 from fem.results.run import RunData
 from fem.results.schedules import Schedule, bar_forces, peak
 from fem.results.stage import StageData
-from fem.results.tables import digits
-from fem.results.units import small_length, structure_unit
+from fem.results.tables import LIMIT_KEYS, digits
+from fem.results.units import discharge_unit, small_length, structure_unit
 from fem.results.walls import Wall, stem
 from fem.solvers.record import COLLAPSED, CONVERGED
 
@@ -46,12 +46,9 @@ class Governing:
         return " ".join(["Every stage converged.", *self.faults])
 
     def _limits(self) -> Iterator[Row]:
-        for key in ("factor_of_safety", "collapse_multiplier", "critical_kh"):
-            found, name = (
-                [stage for stage in self.run.summary["stages"] if stage.get(key) is not None],
-                key.replace("_", " "),
-            )
-            if found:
+        for key in LIMIT_KEYS:
+            name = key.replace("_", " ")
+            if found := [stage for stage in self.run.summary["stages"] if stage.get(key) is not None]:
                 least = min(found, key=lambda stage: abs(stage[key]))
                 upper, error = least[f"{key}_associated"], least.get("mesh_error")
                 beside = [f"{digits(upper)} with associated flow"] if upper not in (None, least[key]) else []
@@ -118,8 +115,8 @@ class Governing:
     def _water(self) -> Iterator[Row]:
         stages = self.run.summary["stages"]
         if flowing := [stage for stage in stages if stage.get("seepage", {}).get("outflow")]:
-            most, length = max(flowing, key=lambda stage: stage["seepage"]["outflow"]), self.run.stages[0].units.length
-            unit = f"{length}³/day" + ("" if self.run.model.analysis == "axisymmetric" else f" per {length}")
+            most = max(flowing, key=lambda stage: stage["seepage"]["outflow"])
+            unit = discharge_unit(self.run.model.analysis, self.run.stages[0].units)
             yield [
                 "seepage",
                 most["seepage"]["outflow"],

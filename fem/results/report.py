@@ -116,22 +116,16 @@ def _stage(findings: Findings, index: int, drawn: bool, own: Mapping[str, str]) 
     """`own` is those of the run's plots that belong to this stage."""
     stage = findings.run.stages[index]
     figures, fields = stage.record.figures, _stage_plots(findings, stage) if drawn else ()
+    facts = list(tables.limits(findings.run.summary | {"stages": [findings.run.summary["stages"][index]]}))
+    if figures.get("history", {}).get("time"):
+        facts.append(f"It ends after {tables.digits(figures['time'])} days.")
+    if "relax" in figures:
+        facts.append(f"{figures['relax']:.0%} of the excavation force was released before the lining.")
     return {
         "name": stage.name,
         "status": stage.status,
         "at_limit": stage.is_safety,
-        "facts": [
-            *tables.limits(findings.run.summary | {"stages": [findings.run.summary["stages"][index]]}),
-            *[
-                f"It ends after {tables.digits(figures['time'])} days."
-                for _ in figures.get("history", {}).get("time", ())[:1]
-            ],
-            *[
-                f"{figures['relax']:.0%} of the excavation force was released before the lining."
-                for key in figures
-                if key == "relax"
-            ],
-        ],
+        "facts": facts,
         "design": ", ".join(f"{key.replace('_', ' ')} {value:.3g}" for key, value in figures.get("design", {}).items()),
         "figures": [*(_small(stage, field) for field in fields), *own.values()],
     }

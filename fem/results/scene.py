@@ -16,6 +16,7 @@ from fem.model.boundary import Load
 from fem.results.stage import StageData
 from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.surface import outline
+from meshes.plane import chainages
 
 STYLES: dict[str, dict[str, Any]] = {
     "beams": dict(color="black", linewidth=2.6),
@@ -101,7 +102,7 @@ def _draw_load(stage: StageData, name: str, load: Load, length: float, ax: Axes)
         along = np.zeros((1, 2))
     elif line:
         corners = np.array(line)
-        chainage = np.append(0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T)))
+        chainage = chainages(corners)
         stations = np.linspace(0, chainage[-1], int(np.clip(chainage[-1] / length * 1.5, 2, 30)))
         tips = np.column_stack([np.interp(stations, chainage, values) for values in corners.T])
         along = np.gradient(tips, axis=0)

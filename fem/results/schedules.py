@@ -15,8 +15,8 @@ from numpy import ndarray as Array
 from fem.model.inputs import inputs
 from fem.results.run import RunData
 from fem.results.stage import StageData
-from fem.results.tables import digits
-from fem.results.units import small_length, structure_unit
+from fem.results.tables import LIMIT_KEYS, digits
+from fem.results.units import discharge_unit, small_length, structure_unit
 from fem.results.walls import Wall
 
 SOIL_KEYS = ("model", "unit_weight", "saturated_unit_weight", "drainage", "cohesion", "friction", "dilation", "k0")
@@ -207,7 +207,7 @@ def buildings(run: RunData) -> Schedule:
 def limits(run: RunData) -> Schedule:
     rows: list[list[Any]] = []
     for stage in run.summary["stages"]:
-        for key in ("factor_of_safety", "collapse_multiplier", "critical_kh"):
+        for key in LIMIT_KEYS:
             if key in stage:
                 values = [
                     stage[each] if f"{each}_exceeds" not in stage else f"over {stage[f'{each}_exceeds']:.3g}"
@@ -226,8 +226,7 @@ def limits(run: RunData) -> Schedule:
 
 
 def flows(run: RunData) -> Schedule:
-    length = run.stages[0].units.length
-    unit = f"{length}³/day" + ("" if run.model.analysis == "axisymmetric" else f" per {length}")
+    unit = discharge_unit(run.model.analysis, run.stages[0].units)
     rows: list[list[Any]] = []
     for stage in run.summary["stages"]:
         if flow := stage.get("seepage"):

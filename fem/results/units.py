@@ -22,6 +22,10 @@ def structure_unit(table: str, quantity: str, units: Units) -> str:
     return force if quantity == "force" else f"{force}/{length}"
 
 
+def discharge_unit(analysis: str | None, units: Units) -> str:
+    return f"{units.length}³/day" + ("" if analysis == "axisymmetric" else f" per {units.length}")
+
+
 def small_length(units: Units) -> tuple[float, str]:
     """The unit in which movements are shown: the factor that converts to it, and its name."""
     return (1000.0, "mm") if units.length == "m" else (12.0, "in")

@@ -31,6 +31,11 @@ def _ends(table: str, values: dict[str, Array], key: str) -> Array:
     return pairs if table == "beams" else pairs.mean(axis=1, keepdims=True) + np.diff(pairs) * np.sqrt(0.75) * [-1, 1]
 
 
+def _places(table: str, values: dict[str, Array]) -> Array:
+    """The x and y (element, end, 2)."""
+    return np.stack([_ends(table, values, axis) for axis in "xy"], axis=-1)
+
+
 @dataclass(frozen=True, eq=False)
 class Wall:
     """Its elements run from one end to the other. `stages` are those in which any of it stands."""
@@ -69,7 +74,7 @@ class Wall:
         middles = KDTree(self.ends.mean(axis=1))
         for name in set(self.members) & stage.fields.structures.get(self.table, {}).keys():
             values = stage.fields.structures[self.table][name]
-            ends = np.stack([_ends(self.table, values, axis) for axis in "xy"], axis=-1)
+            ends = _places(self.table, values)
             rows = middles.query(ends.mean(axis=1))[1]
             turned = np.einsum("ei,ei->e", ends[:, 1] - ends[:, 0], np.diff(self.ends[rows], axis=1)[:, 0]) < 0
             own = {key: _ends(self.table, values, key) for key in (*FORCES, "ux", "uy") if key in values}
@@ -113,7 +118,7 @@ def walls_of(stages: Sequence[StageData]) -> list[Wall]:
         elements: dict[str, Array] = {}
         for stage in stages:
             for name, values in stage.fields.structures.get(table, {}).items():
-                ends = np.stack([_ends(table, values, axis) for axis in "xy"], axis=-1)
+                ends = _places(table, values)
                 elements[name] = max(elements.get(name, ends), ends, key=len)
         for title in dict.fromkeys(map(stem, elements)):
             names = tuple(name for name in elements if stem(name) == title)

@@ -16,7 +16,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 from fem.errors import NoResultError
 from fem.results.scene import colour_bar, frame
 from fem.results.stage import StageData
-from fem.results.units import small_length
+from fem.results.units import discharge_unit, small_length
 from fem.solvers.record import FlowNet
 from fem.solvers.water.network import links_of
 
@@ -82,10 +82,10 @@ def flow_net(stage: StageData, ax: Axes) -> None:
     ax.add_collection(
         LineCollection(list(net.nodes[ends.T[np.bincount(link.ravel()) == 1]]), colors="k", linewidths=0.8)
     )
-    per = "" if stage.model.analysis == "axisymmetric" else f" per {length}"
+    unit = discharge_unit(stage.model.analysis, stage.units)
     excess = stage.record.fields and stage.record.fields.excess_pore_pressure
     kind = "flow net once consolidated" if any(block.any() for block in excess or ()) else "flow net"
-    frame(stage, ax, f"{stage.name}: {kind}, {seepage['outflow']:.3g} {length}³/day{per}")
+    frame(stage, ax, f"{stage.name}: {kind}, {seepage['outflow']:.3g} {unit}")
 
 
 def against_time(stages: Sequence[StageData], quantity: str, ax: Axes) -> None:

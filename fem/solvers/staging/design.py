@@ -16,7 +16,7 @@ FORCES = ("thrust", "thrust_z", "shear", "shear_z", "moment", "force", "hoop_thr
 STRUCTURAL = ("beams", "linings", "cables", "reinforcements")
 
 
-def design_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
+def design_stage(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:
     """The ground sheds what its design strength cannot carry, as the loads rise to their design values."""
     design = phase.stage.design
     assert design is not None

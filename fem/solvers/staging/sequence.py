@@ -15,7 +15,7 @@ from fem.solvers.staging.construction import Construction
 from fem.solvers.staging.design import design_stage
 from fem.solvers.staging.refinement import examine
 from fem.solvers.staging.repetition import repeated
-from fem.solvers.staging.volume_loss import advance
+from fem.solvers.staging.volume_loss import Report, advance
 from fem.solvers.water.free_surface import NoFlowFound
 
 Progress = Callable[[str, float], None]  # a stage's name, and the share of it that is done
@@ -27,50 +27,37 @@ def run_stages(construction: Construction, progress: Progress) -> list[Record]:
     failed: Phase | None = None
     with one_thread(), Branches(construction, progress) as branches:
         for phase in construction.phases:
-            name = phase.stage.name
+            name, last = phase.stage.name, phase is construction.phases[-1]
             if phase.stage.safety:
-                branches.start(name, partial(_safety_stage, phase, failed), last=phase is construction.phases[-1])
+                branches.start(name, partial(_solved, partial(_safety_stage, failed), phase), last=last)
             elif failed:
                 break
             elif phase.stage.design:
-                branches.start(name, partial(_design_stage, phase), last=phase is construction.phases[-1])
+                branches.start(name, partial(_solved, design_stage, phase), last=last)
             else:
                 progress(name, 0.0)
-                records[name] = _construction_stage(phase, construction, partial(progress, name))
+                records[name] = _solved(advance, phase, construction, partial(progress, name))
                 failed = None if records[name].status == CONVERGED else phase
         records |= branches.finish()
     return [records[phase.stage.name] for phase in construction.phases if phase.stage.name in records]
 
 
-def _without_flow(construction: Construction, phase: Phase) -> Record:
-    record = construction.blank_record(phase)
-    return replace(record, status=NOT_CONVERGED, share=0.0, warnings=[water_advice.no_flow(record.name)])
-
-
-def _construction_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
-    try:
-        return advance(construction, phase, report)
-    except NoFlowFound:
-        return _without_flow(construction, phase)
-
-
-def _design_stage(phase: Phase, construction: Construction, report: Callable[[float], None]) -> Record:
-    try:
-        return design_stage(phase, construction, report)
-    except NoFlowFound:
-        return _without_flow(construction, phase)
-
-
-def _safety_stage(
-    phase: Phase, failed: Phase | None, construction: Construction, report: Callable[[float], None]
+def _solved(
+    solve: Callable[[Construction, Phase, Report], Record], phase: Phase, construction: Construction, report: Report
 ) -> Record:
+    """A stage of any kind fails if its seepage does not settle."""
+    try:
+        return solve(construction, phase, report)
+    except NoFlowFound:
+        record = construction.blank_record(phase)
+        return replace(record, status=NOT_CONVERGED, share=0.0, warnings=[water_advice.no_flow(record.name)])
+
+
+def _safety_stage(failed: Phase | None, construction: Construction, phase: Phase, report: Report) -> Record:
     assert phase.stage.safety is not None
     report(0.0)
     repeat = phase.stage.safety.method == "repeat"
-    try:
-        record = (repeated if repeat else examine)(construction, phase, report)
-    except NoFlowFound:
-        return _without_flow(construction, phase)
+    record = (repeated if repeat else examine)(construction, phase, report)
     record.figures["time"] = construction.history.time
     record.warnings += water_advice.undrained_safety(construction.domain, phase, record)
     if failed and not repeat and construction.imposes(failed):
