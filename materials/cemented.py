@@ -11,7 +11,7 @@ Flow keeps the volume. The tangent is by differences.
 from __future__ import annotations
 
 import math
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy import ndarray as Array
@@ -71,6 +71,7 @@ class Band(NamedTuple):
 class Cemented(Material):
     """Defaults follow from the compressive strength, as in Dik's thesis."""
 
+    can_be_undrained: ClassVar[bool] = False
     model: Literal["cemented"]
     compressive_strength: Annotated[Stress, Field(gt=0)]
     tensile_strength: Annotated[Stress, Field(gt=0)] | None = None

@@ -84,6 +84,7 @@ Permeabilities = Annotated[Permeability | float, BeforeValidator(one_or_two), _S
 
 class Material(Table):
     has_strength: ClassVar[bool] = True
+    can_be_undrained: ClassVar[bool] = True
     unit_weight: Annotated[UnitWeight, Field(ge=0)]
     saturated_unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
     k0: Annotated[Number, Field(ge=0)] | None = None

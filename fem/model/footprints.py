@@ -27,7 +27,7 @@ def with_footprints(model: Definition, mesh: Mesh | None) -> Definition:
             raise InputError(f"buildings.{name}", "a beam or a load has the name that it needs", "rename one")
         line = _footprint(f"buildings.{name}", sides, building.start, building.end, at_corners=mesh is not None)
         if building.weight:
-            loads[f"{name} weight"] = Load(line=line, pressure=building.weight)
+            loads[f"{name} weight"] = Load(line=line, pressure=building.weight, permanent=True)
         if building.axial_stiffness and building.bending_stiffness:
             beams[name] = Beam(
                 line=line, axial_stiffness=building.axial_stiffness, bending_stiffness=building.bending_stiffness

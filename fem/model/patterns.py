@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -103,28 +103,64 @@ class Patterns:
             found += self.members(self.pieces.get(name, ()), True) if with_pieces else ()
         return tuple(dict.fromkeys(found))
 
-    def by_member(self, table: Mapping[str, Any], known: Iterable[str] | None = None) -> dict[str, Any]:
-        """`known` leaves out the members of another kind, such as a beam's interface."""
-        pairs = ((name, member, value) for name, value in table.items() for member in self.members([name], True))
-        return {member: value for name, member, value in pairs if known is None or member in known or member == name}
+    def by_member(self, table: Mapping[str, Any], spoken_for: Collection[str] = ()) -> dict[str, Any]:
+        """Each name's value for each of its members. The more exact name wins, whatever the order of the keys.
 
-    def water(self, water: Water | None) -> Water | None:
-        return water.model_copy(update={"regions": self.by_member(water.regions)}) if water and water.regions else water
+        A layer takes in the pieces that were cut from it, but not those that are `spoken_for` by their own names.
+        """
+        found: dict[str, Any] = {}
+        for name in sorted(table, key=lambda name: (-len(self.members([name], True)), name)):
+            found |= {piece: table[name] for piece in self.members([name], True) if piece not in spoken_for}
+        for name in sorted(table, key=lambda name: (-len(self.members([name])), name)):
+            found |= dict.fromkeys(self.members([name]), table[name])
+        return found
 
-    def stages(self, model: Definition, beams: Iterable[str]) -> tuple[Stage, ...]:
-        """Stages in a row with the same `each` are one cycle."""
+    def water(self, water: Water | None, spoken_for: Collection[str] = ()) -> Water | None:
+        if not (water and water.regions):
+            return water
+        return water.model_copy(update={"regions": self.by_member(water.regions, spoken_for)})
+
+    def stages(self, model: Definition, beams: Collection[str]) -> tuple[Stage, ...]:
         stages = []
-        for each, group in groupby(enumerate(model.stages), key=lambda row: row[1].each):
-            cycle = list(group)
-            if each is not None:
-                require_known(f"stages[{cycle[0][0]}].each", each, self.counts, "dig, fill or pattern")
-            for number in range(1, self.counts[each] + 1) if each else [0]:
-                stages += [self._stage(index, stage, number, beams) for index, stage in cycle]
+        with_material: set[str] = set()  # the regions that have been given one by their own names
+        with_table = set(self.members(model.water.regions if model.water else ()))
+        for stage in self._cycles(model):
+            changes: dict[str, Any] = dict(add=self.members(stage.add), remove=self.members(stage.remove))
+            changes["materials"] = self.by_member(stage.materials, with_material)
+            changes["water"] = self.water(stage.water, with_table)
+            # A beam's name stands for its interface too, which has no stiffness to change.
+            stiffer = self.by_member(stage.beams)
+            changes["beams"] = {name: new for name, new in stiffer.items() if not self._is_joint(name, stage, beams)}
+            if stage.safety:
+                exclude = self.members(stage.safety.exclude, True)
+                changes["safety"] = stage.safety.model_copy(update={"exclude": exclude})
+            stages.append(_changed(stage, changes))
+            if stage.branches:
+                continue
+            with_material.update(self.members(stage.materials))
+            if stage.water and "regions" in stage.water.model_fields_set:
+                with_table = with_table | set(self.members(stage.water.regions)) if stage.water.regions else set()
         return tuple(stages)
 
-    def _stage(self, index: int, stage: Stage, number: int, beams: Iterable[str]) -> Stage:
+    def _is_joint(self, name: str, stage: Stage, beams: Collection[str]) -> bool:
+        return name not in beams and name not in stage.beams
+
+    def _cycles(self, model: Definition) -> Iterator[Stage]:
+        """Stages in a row with the same `each` are one cycle."""
+        for each, group in groupby(enumerate(model.stages), key=lambda row: row[1].each):
+            cycle = list(group)
+            if each is None:
+                yield from (stage for _, stage in cycle)
+                continue
+            require_known(f"stages[{cycle[0][0]}].each", each, self.counts, "dig, fill or pattern")
+            for number in range(1, self.counts[each] + 1):
+                yield from (self._in_cycle(index, stage, number) for index, stage in cycle)
+
+    def _in_cycle(self, index: int, stage: Stage, number: int) -> Stage:
+        """The stage with each pattern's name, wherever it stands, changed to that of the member in hand."""
+
         def own(name: str) -> str:
-            if not number or name not in self.counts:
+            if name not in self.counts:
                 return name
             if self.counts[name] != self.counts[str(stage.each)]:
                 cause = (
@@ -133,16 +169,26 @@ class Patterns:
                 raise InputError(f"stages[{index}].each", cause, "give them the same number, or write the stages out")
             return f"{name} {number}"
 
-        changes: dict[str, Any] = {verb: self.members(map(own, getattr(stage, verb))) for verb in ("add", "remove")}
-        changes["materials"] = self.by_member({own(name): value for name, value in stage.materials.items()})
-        changes["beams"] = self.by_member({own(name): value for name, value in stage.beams.items()}, list(beams))
-        changes["water"] = self.water(stage.water)
+        def own_if_alike(name: str) -> str:
+            return own(name) if self.counts.get(name) == self.counts[str(stage.each)] else name
+
+        changes: dict[str, Any] = dict(name=f"{stage.name} {number}", each=None, reset=stage.reset and number == 1)
+        changes |= {verb: tuple(map(own, getattr(stage, verb))) for verb in ("add", "remove")}
+        for table in ("materials", "beams"):
+            changes[table] = {own(name): value for name, value in getattr(stage, table).items()}
+        if stage.water and stage.water.regions:
+            regions = {own_if_alike(name): table for name, table in stage.water.regions.items()}
+            changes["water"] = stage.water.model_copy(update={"regions": regions})
         if stage.safety:
-            changes["safety"] = stage.safety.model_copy(update={"exclude": self.members(stage.safety.exclude, True)})
-        if number:
-            changes |= {"name": f"{stage.name} {number}", "each": None, "reset": stage.reset and number == 1}
-        changes = {key: value for key, value in changes.items() if value != getattr(stage, key)}
-        return stage.model_copy(update=changes) if changes else stage
+            exclude = tuple(map(own_if_alike, stage.safety.exclude))
+            changes["safety"] = stage.safety.model_copy(update={"exclude": exclude})
+        return _changed(stage, changes)
+
+
+def _changed(stage: Stage, changes: Mapping[str, Any]) -> Stage:
+    """Only the keys that really change count as given."""
+    changes = {key: value for key, value in changes.items() if value != getattr(stage, key)}
+    return stage.model_copy(update=changes) if changes else stage
 
 
 def _middle(key: str, line: Line) -> Point:

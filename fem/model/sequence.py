@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from fem.errors import InputError
@@ -75,6 +76,12 @@ def phases(model: Definition) -> list[Phase]:
                     key, f"cable {name!r} is tied to beam {beam!r}, which is not there", "add the beam first"
                 )
     return result
+
+
+def lead_up(sequence: Sequence[Phase], phase: Phase) -> list[Phase]:
+    """The stages that are built before one, which leaves out the side branches."""
+    earlier = sequence[: [other.stage.name for other in sequence].index(phase.stage.name)]
+    return [other for other in earlier if not other.stage.branches]
 
 
 def _next(model: Definition, items: list[Item], before: Phase, key: str, stage: Stage) -> Phase:

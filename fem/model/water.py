@@ -66,8 +66,12 @@ class Water(Table):
         return level_of(self.table, x)
 
     def changed_by(self, stage: Water) -> Water:
-        """A key that the stage leaves out stays as it was."""
+        """A key, a side or a region that the stage leaves out stays as it was. `regions = {}` clears them all."""
         given = {key: getattr(stage, key) for key in stage.model_fields_set}
+        if stage.regions:
+            given["regions"] = self.regions | stage.regions
+        if stage.sides and self.sides:
+            given["sides"] = self.sides.model_copy(update=stage.sides.model_dump(exclude_none=True))
         return self.model_copy(update={key: value for key, value in given.items() if value is not None})
 
 

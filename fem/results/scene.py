@@ -53,8 +53,17 @@ def _segments(stage: StageData, table: str) -> list[Array]:
     return found
 
 
+def _surface_over(x0: float, y0: float, x1: float, y1: float, level: float) -> Array:
+    """The water's surface over the drowned part of a face."""
+    (low, deep_x), (high, shallow_x) = sorted([(y0, x0), (y1, x1)])
+    drowned = 1.0 if high <= level else (level - low) / (high - low)
+    return np.array([[deep_x, level], [deep_x + drowned * (shallow_x - deep_x), level]])
+
+
 def _pools(stage: StageData) -> list[Array]:
-    """The stretches of the table that are above the ground."""
+    """The surface of the free water. Where the results do not hold it, it is the table above the ground."""
+    if stage.record.fields is not None and (wetted := stage.record.fields.free_water) is not None:
+        return [_surface_over(*face) for face in wetted.tolist() if face[0] - face[2] > stage.mesh.tolerance]
     if stage.phase is None or not stage.phase.water.table:
         return []
     mesh = stage.mesh

@@ -176,8 +176,11 @@ class StageData:
             return excess
         steady = np.maximum(self.sheet.smooth([block[..., None] for block in fields.pore_pressure])[:, 0], 0)
         pressure = np.maximum(read(steady), 0) + excess
-        weight = fields.water_weight or (self.model.water or DRY).derived(self.units)["unit_weight"]
-        return y + pressure / weight if field == "head" else pressure
+        return y + pressure / self.water_weight if field == "head" else pressure
+
+    @property
+    def water_weight(self) -> float:
+        return self.fields.water_weight or (self.model.water or DRY).derived(self.units)["unit_weight"]
 
     def at(self, field: str, points: ArrayLike) -> Array:
         return self._sample(field, _places("points", points))

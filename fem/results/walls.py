@@ -104,11 +104,24 @@ class Wall:
         earth, water = -(read[:, 0] * x**2 + read[:, 1] * y**2 + 2 * read[:, 3] * x * y), read[:, 4]
         inner = 1 + np.flatnonzero(np.convolve(probes.cells >= 0, np.ones(3))[2:-2] == 3)
         earth[inner] = (earth[inner - 1] + 2 * earth[inner] + earth[inner + 1]) / 4  # yielding ground zigzags
-        if stage.phase and stage.phase.water.table:  # free water stands against it where there is no ground above
-            open_air = (probes.cells < 0) & (overburden(mesh, 1.0 * active, places) <= mesh.tolerance)
-            depth = np.maximum(stage.phase.water.level(places[:, 0]) - places[:, 1], 0)
-            water = np.where(open_air, depth * stage.phase.water.derived(stage.units)["unit_weight"], water)
-        return earth, water
+        return earth, np.where(probes.cells < 0, self._free_water(stage, places, side), water)
+
+    def _free_water(self, stage: StageData, places: Array, side: int) -> Array:
+        """The pressure at some places beside it, if they have no ground."""
+        fields, middles = stage.fields, self.ends.mean(axis=1)
+        level = np.full(len(places), -np.inf)
+        if fields.free_water is not None and len(fields.free_water):
+            faces = fields.free_water[:, :4].reshape(-1, 2, 2)
+            wet_sides = faces.mean(axis=1) + BESIDE * (faces[:, 1] - faces[:, 0])[:, ::-1] * [1, -1]
+            misses, nearest = KDTree(wet_sides).query(places)
+            chords = faces[nearest, 1] - faces[nearest, 0]
+            facing = side * (chords[:, ::-1] * [1, -1] * self.normals).sum(axis=1) > 0
+            wet = facing & (misses < np.diff(self.distance)[:, 0] / 4)
+            level[wet] = fields.free_water[nearest[wet], 4]
+        elif fields.free_water is None and stage.phase:  # the table stands against it where no ground is above
+            in_open = overburden(stage.mesh, 1.0 * stage.record.active, places) <= stage.mesh.tolerance
+            level[in_open] = stage.phase.water.level(places[in_open, 0])
+        return stage.water_weight * np.maximum(level - middles[:, 1], 0)
 
 
 def walls_of(stages: Sequence[StageData]) -> list[Wall]:

@@ -28,6 +28,9 @@ class Fields:
     excess_pore_pressure: list[Array] | None = None  # (cell, point), on top of `pore_pressure`
     undrained_strength: list[Array] | None = None
     water_weight: float | None = None  # None in results that were saved without it
+    # (face, 5): the x and y of both ends of each face that has free water on its right, and that water's level. None in
+    # a dry stage, in a slice, and in results that were saved without it.
+    free_water: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

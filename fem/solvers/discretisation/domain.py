@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import numpy as np
 from numpy import ndarray as Array
@@ -44,6 +44,8 @@ class Domain(Ground):
             *(part for table in self.structures for part in table.parts),
         ]
         self._spared: Collection[str] = ()
+        # The drained cells whose water is trapped. The supports help to decide that, so a construction sets it.
+        self.shut_in: Callable[[Phase], Array] = lambda phase: np.zeros(self.cut.mesh.cell_count, dtype=bool)
 
     def cells_of(self, regions: Collection[str]) -> Array:
         return np.array([name in regions for name in self.cut.mesh.regions])[self.cut.mesh.cell_region] & self.exists
@@ -60,10 +62,17 @@ class Domain(Ground):
     def porous_cells(self, phase: Phase) -> Array:
         return np.array([material.porous for material in self.materials])[self.cell_materials(phase)]
 
+    def cells_of_undrained_material(self, phase: Phase) -> Array:
+        undrained = np.array([material.undrained for material in self.materials])
+        return undrained[self.cell_materials(phase)] & self.active_cells(phase)
+
     def undrained_cells(self, phase: Phase) -> Array:
         """An initial stage is drained, because the ground has had all the time that it needs."""
-        undrained = np.array([material.undrained and not phase.stage.initial for material in self.materials])
-        return undrained[self.cell_materials(phase)] & self.active_cells(phase)
+        if phase.stage.initial or not self.waters:
+            return np.zeros(self.cut.mesh.cell_count, dtype=bool)
+        able = np.array([material.can_be_undrained for material in self.materials])[self.cell_materials(phase)]
+        trapped = self.shut_in(phase) & able & self.active_cells(phase)
+        return self.cells_of_undrained_material(phase) | trapped
 
     def place(self, phase: Phase) -> None:
         """Make the parts those of a phase."""

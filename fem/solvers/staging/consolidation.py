@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from fem.solvers.water.drainage import Drainage
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.pressure import Groundwater
 
+Report = Callable[[float], None]
 RAMP_STEPS = 10  # the fewest in a duration
 FIRST_STEP = 1e-3  # of the duration, or of the time that the ground needs if that is less
 # A step aims to end this share of the greatest excess pressure away from where the last one pointed, in the root mean
@@ -63,6 +64,7 @@ class Consolidation:
         self.warnings: list[str] = []
         self.peak = float(np.abs(self.drainage.tension).max())  # the greatest excess pressure so far
         self._scale = self.drainage.typical(self.drainage.tension)  # and the greatest typical one
+        self._drawn_down = np.zeros(self.drainage.size)  # the tension at the drains, before any of the ramp
 
     def _force_of_moves(self) -> float:
         """What they would put on the soil, without its water."""
@@ -74,8 +76,20 @@ class Consolidation:
         response = self.moves - drained.solve_elastic(drained.elastic_forces(self.moves))
         return float(np.linalg.norm(drained.elastic_forces(response)))
 
-    def run(self, time: float, displacement: Array, report: Callable[[float], None]) -> dict[str, Any]:
-        """Start at a time, with the displacement so far. Returns the readings."""
+    def open_drains(self, water: Groundwater, before: Phase, names: Collection[str]) -> None:
+        """Hold some drains at their last pressure from the start, though the water of `before` is ramped away."""
+        outline = self.drainage.outline
+        for name in names:
+            nodes, cells = outline.faces(f"water_boundaries.{name}")
+            if not len(nodes):
+                continue
+            places = outline.cut.mesh.nodes[nodes]
+            old, new = (water.pressure_of(p, water.pressure_head(p, cells, places)) for p in (before, self.phase))
+            self._drawn_down[nodes] = np.maximum(old - new, 0)
+        self._drawn_down *= self.drainage.used
+
+    def run(self, time: float, since_loading: float, displacement: Array, report: Report) -> dict[str, Any]:
+        """Start at a time, some days after the last loading, with the displacement so far. Returns the readings."""
         stage, domain, self.report = self.phase.stage, self.domain, report
         self.readings = Readings(domain, self.phase, time, displacement)
         self.readings.take(0.0, self.displacement, smoothed_excess(domain) or [])
@@ -86,7 +100,7 @@ class Consolidation:
                 self.finished = self._march(np.inf) and self._drain()
         self.iterations = self.system.iterations + self.trapped.iterations
         share, needed = self.drainage.drained_at_once()
-        elapsed = time + self.time
+        elapsed = since_loading + self.time
         if (
             self.finished
             and not stage.consolidate
@@ -154,7 +168,7 @@ class Consolidation:
         system, duration, solver = self.system, self.phase.stage.duration, self.domain.model.solver
         share = min((self.time + step) / duration, 1.0) if duration else 1.0
         before = system.checkpoint()
-        self.drainage.begin(step, restart)
+        self.drainage.begin(step, restart, (1 - share) * self._drawn_down)
         forces = self._target(share) - system.committed_forces()
         if not last:
             solver = solver.model_copy(update={"tolerance": min(ON_THE_WAY * solver.tolerance, LOOSEST)})

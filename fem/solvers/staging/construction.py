@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -17,7 +16,7 @@ from numpy import ndarray as Array
 from elements.part import State, Strengths
 from fem.errors import InputError
 from fem.model.definition import Definition, Item
-from fem.model.sequence import Phase, phases
+from fem.model.sequence import Phase, lead_up, phases
 from fem.solvers.algebra.factor import Singular
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
@@ -36,6 +35,7 @@ from fem.solvers.staging.consolidation import Consolidation
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.forces import water_forces
 from fem.solvers.water.layers import LayeredWater
+from fem.solvers.water.outlets import ShutInGround
 from fem.solvers.water.pressure import Groundwater
 from meshes.mesh import Mesh
 
@@ -43,6 +43,7 @@ GRAVITY = np.array([0.0, -1.0, 0.0])
 # A given stress that balances to this share is left alone. Survey coordinates leave such round-off, and solving for it
 # would set Duncan-Wong soil loading or unloading at random.
 AT_REST = 1e-7
+FRESH_LOAD = 0.1  # of the greatest force so far: a stage that applies more starts a new consolidation
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class History:
     age: dict[Item, int] = field(default_factory=dict)  # larger for an item that was added later
     greatest: float = 0.0  # the size of the largest stage after the first
     time: float = 0.0  # in days
+    loaded: float = 0.0  # the time at which the ground was last loaded, or given a new outlet
+    strongest: float = 0.0  # the greatest force that a stage after the first has applied
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class Construction:
         self.domain = domain = (SliceDomain if model.slice else Domain)(model, mesh)
         self.constraints = held = Constraints(domain)
         self.groundwater = LayeredWater(domain, held) if isinstance(domain, SliceDomain) else Groundwater(domain, held)
+        domain.shut_in = ShutInGround(domain, held, self.phases).cells
         self.loads = build_loads(domain, self.phases)
         for phase in self.phases:
             self.constraints.moves(phase)
@@ -143,7 +147,9 @@ class Construction:
 
     def load_interfaces(self, phase: Phase) -> None:
         """Give them the tractions of the ground's stress."""
-        self.domain.interfaces.start_at_rest(partial(self.groundwater.in_joints_only, phase))
+        if self.domain.interfaces.parts:
+            in_joints, in_pores = self.groundwater.in_joints(phase)
+            self.domain.interfaces.start_at_rest(in_joints - in_pores)
 
     def prepare(self, phase: Phase) -> Record:
         """Make a stage's changes, which leave the model out of balance."""
@@ -152,7 +158,7 @@ class Construction:
         if stage.reset:
             self._reset()
         self._build(phase)
-        wetting.describe(self.groundwater, phase, record)
+        wetting.describe_flow(self.groundwater, phase, record)
         system = self.system(phase)
         record.warnings += advice.once_built(domain, phase, self.constraints, self.history.unreleased)
         if stage.initial == "k0":
@@ -178,6 +184,7 @@ class Construction:
             forces = np.zeros(domain.size)
         timed = stage.timed and domain.undrained_cells(phase).any()
         ramped = float(bool(timed and stage.duration))
+        self._note_loading(phase, system.norm(forces), moves)
         try:
             force, size = self._at_once(phase, (1 - ramped) * forces, (1 - ramped) * moves, record, report)
             if timed and record.status == CONVERGED:
@@ -187,6 +194,7 @@ class Construction:
             raise InputError(
                 "supports", cause, "look for a missing support, a loose structure, or stiffnesses far out of scale"
             ) from None
+        wetting.describe_heave(self.groundwater, phase, record)
         if record.status != CONVERGED:
             return record
         if not timed:
@@ -203,6 +211,14 @@ class Construction:
         record.warnings += advice.after_stage(domain, record, stage.initial is not None)
         record.warnings += water_advice.suction(domain, record)
         return record
+
+    def _note_loading(self, phase: Phase, force: float, moves: Array) -> None:
+        history = self.history
+        if phase.stage.initial:
+            return
+        new_outlet = any(table == "water_boundaries" for table, _ in phase.added)
+        if force > FRESH_LOAD * history.strongest or moves.any() or new_outlet:
+            self.history = replace(history, loaded=history.time, strongest=max(history.strongest, force))
 
     def _at_once(
         self, phase: Phase, forces: Array, moves: Array, record: Record, report: Callable[[float], None]
@@ -228,7 +244,9 @@ class Construction:
         """Consolidate, while any changes are ramped. Returns the force that this moves on to the soil."""
         history = self.history
         run = Consolidation(self.groundwater, phase, self.system(phase), forces, moves, self.strengths)
-        record.figures["history"] = run.run(history.time, history.displacement, report)
+        if phase.stage.duration and (earlier := lead_up(self.phases, phase)):
+            run.open_drains(self.groundwater, earlier[-1], wetting.new_drains(self.model, earlier, phase))
+        record.figures["history"] = run.run(history.time, history.time - history.loaded, history.displacement, report)
         record.share, record.increments = run.share, record.increments + run.increments
         record.iterations += run.iterations
         record.figures["dynamic_relaxation"] |= run.relaxed
@@ -238,6 +256,8 @@ class Construction:
         if not run.finished:
             self._fail(record, run.collapse)
             record.warnings.append(water_advice.stalled(record, run.time))
+        else:
+            wetting.require_balance(record, run.drainage.balance)
         return run.force
 
     def _pass_time(self, days: float, record: Record) -> None:
@@ -339,4 +359,5 @@ class Construction:
             excess_pore_pressure=excess,
             undrained_strength=excess and [s.held_strength if held else s.implied_strength() for s in domain.solids],
             water_weight=self.groundwater.unit_weight(phase),
+            free_water=self.groundwater.wetted_faces(phase),
         )

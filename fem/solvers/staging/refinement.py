@@ -11,12 +11,11 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import Strengths
-from fem.model.sequence import Phase
+from fem.model.sequence import Phase, lead_up
 from fem.solvers.limits.marking import Slip, coarse_at_faces
 from fem.solvers.record import CONVERGED, Record
 from fem.solvers.staging import safety_advice
 from fem.solvers.staging.construction import Construction
-from fem.solvers.staging.repetition import lead_up
 from fem.solvers.staging.safety import Examination
 from fem.solvers.staging.skin import deeper_mechanism, edge_slips, is_skin
 from fem.solvers.staging.transfer import take_state
@@ -136,7 +135,7 @@ class _Adaptation:
         fine = finer.construction
         if not (last.system.can_soften or fine.domain.waters):
             fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
-        earlier = lead_up(fine, self.phase)
+        earlier = lead_up(fine.phases, self.phase)
         built = (advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier)
         return finer.from_stage() if all(built) else None
 

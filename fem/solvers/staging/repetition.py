@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from elements.part import Strengths
-from fem.model.sequence import Phase
+from fem.model.sequence import Phase, lead_up
 from fem.model.stages import Solver
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging import safety_advice
@@ -20,12 +20,6 @@ BRACKET, STRIDE = 0.01, 1.5  # the factor is found to this share, after steps of
 LEAST, MOST = 0.02, 100.0  # the factors tried, as in continuation
 UNDECIDED = 0.03  # the widest range of factors that may neither stand nor show a mechanism
 HALF_WAY = 2.5  # for the progress bar: the trials that halve what is left
-
-
-def lead_up(construction: Construction, phase: Phase) -> list[Phase]:
-    """The stages that a safety stage branches from."""
-    earlier = construction.phases[: [other.stage.name for other in construction.phases].index(phase.stage.name)]
-    return [other for other in earlier if not other.stage.branches]
 
 
 def repeated(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:
@@ -41,7 +35,7 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
         report(1 - 0.5 ** (len(trials) / HALF_WAY))
         with fresh.branch():
             fresh.reduce(Strengths(Reduction(factor), factor if safety.structures else 1.0), safety.exclude)
-            for each in (*lead_up(construction, phase), phase):
+            for each in (*lead_up(construction.phases, phase), phase):
                 trials[factor] = advance(fresh, each, lambda share: None)
                 iterations += trials[factor].iterations
                 if trials[factor].status != CONVERGED:

@@ -24,7 +24,7 @@ from fem.solvers.limits.path import ROUGH, Path
 from fem.solvers.limits.plateau import PlateauFinder
 from fem.solvers.limits.search import carry, find_limit
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
-from fem.solvers.staging import safety_advice
+from fem.solvers.staging import safety_advice, wetting
 from fem.solvers.staging.construction import Construction
 from materials.reduction import Flow, Reduction
 
@@ -65,6 +65,7 @@ class Examination:
         """Make the stage's changes to the construction as it stands, and search from there."""
         construction = self.construction
         staged = construction.prepare(self._as_given)
+        wetting.describe_heave(construction.groundwater, self._as_given, staged)
         notes = list(staged.warnings)
         # A perfectly plastic limit does not depend on the path to it, so the stage's own forces can wait.
         imposing = construction.imposes(self.start)

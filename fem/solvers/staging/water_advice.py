@@ -14,8 +14,8 @@ from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import COLLAPSED, Record
 from fem.solvers.water.boundaries import WALLS, Outline, boundaries_in, exposed_edges
-from fem.solvers.water.drainage import drainage_outline, sealed_cells
 from fem.solvers.water.outflow import Worst
+from fem.solvers.water.outlets import dead_ends, drainage_outline, sealed_cells
 from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
 from meshes.plane import place, project
@@ -31,8 +31,9 @@ OFF_TABLE = 1e-3  # of the model's height: a head that is nearer to the table ag
 def before_solving(water: Groundwater, sequence: Sequence[Phase]) -> list[str]:
     """Each kind of warning is given for the first stage that earns it."""
     found: dict[str, str] = {}
+    checks = _still, _tilted_pool, _flowing, _timed, _dead_end
     for phase in sequence:
-        for kind, message in chain(*(check(water, phase) for check in (_still, _tilted_pool, _flowing, _timed))):
+        for kind, message in chain(*(check(water, phase) for check in checks)):
             found.setdefault(kind, f"Stage {phase.stage.name!r}: {message}")
     return [
         *found.values(),
@@ -133,15 +134,35 @@ def _timed(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
     if not domain.undrained_cells(phase).any():
         yield "no time", 'no ground is undrained, so time changes nothing. Give the clay drainage = "undrained".'
         return
-    outline, outlets = drainage_outline(water, phase)
+    outline, outlets = drainage_outline(domain, phase, water.constraints.fixed(phase))
     if not phase.water.steady:
         _require_still(water, phase, outline)
     if (sealed := sealed_cells(outline, outlets)).any():
-        names = " and ".join(repr(domain.mesh.regions[i]) for i in np.unique(domain.mesh.cell_region[sealed]))
+        names = _regions_of(domain, sealed)
         cause = f"the undrained ground of {names} is sealed, so its excess pore pressure can never drain"
-        if stage.consolidate or (sealed == outline.conducting).all():
+        if stage.consolidate or ((sealed == outline.conducting).all() and not domain.shut_in(phase).any()):
             raise InputError(key, cause, 'leave some of it exposed, make a side "open", or give a drain')
         yield "sealed", f"{cause}."
+
+
+def _dead_end(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
+    domain = water.domain
+    if phase.stage.initial:
+        return
+    shut_in = domain.shut_in(phase)
+    remedy = 'If it really drains, make a side "open" or give it a drain. If it is watertight, give it porous = false.'
+    if shut_in.any():
+        cause = "is shut in by undrained ground, and leads to no outlet. So its own water is trapped too."
+        yield "shut in", f"the drained ground of {_regions_of(domain, shut_in)} {cause} {remedy}"
+    if not phase.stage.consolidate:
+        return
+    if (only_outlet := dead_ends(domain, phase, water.constraints.fixed(phase)) & ~shut_in).any():
+        cause = "leads nowhere, but the undrained ground has no other outlet. So it is taken to drain."
+        yield "only outlet", f"the drained ground of {_regions_of(domain, only_outlet)} {cause} Give it a drain."
+
+
+def _regions_of(domain: Domain, cells: Array) -> str:
+    return " and ".join(repr(domain.mesh.regions[index]) for index in np.unique(domain.mesh.cell_region[cells]))
 
 
 def _require_still(water: Groundwater, phase: Phase, outline: Outline) -> None:
@@ -211,7 +232,15 @@ def heave(stage: str, factor: Worst | None) -> Iterator[str]:
 def no_flow(stage: str) -> str:
     return (
         f"Stage {stage!r} did not converge: no steady flow was found, so it has no results. Check that no pump draws "
-        "more than the ground can give. Otherwise try another mesh.size, or less anisotropy."
+        "more than the ground can give. Otherwise try another mesh.size, less anisotropy, or permeabilities that "
+        "differ by under ten orders of magnitude."
+    )
+
+
+def unbalanced(stage: str, balance: float) -> str:
+    return (
+        f"Stage {stage!r} did not converge: {balance:.1%} of the water that flowed is not accounted for, so it has no "
+        "results. Look for permeabilities that differ by more than ten orders of magnitude, and bring them closer."
     )
 
 
@@ -229,7 +258,7 @@ def suction(domain: Domain, record: Record) -> Iterator[str]:
 def too_short(stage: str, duration: float, needed: float) -> str:
     return (
         f"Stage {stage!r}: the cells at a draining boundary are too thick for so short a time. They need about "
-        f"{needed:.3g} days, and {duration:.3g} have passed, so the settlement so far is overstated. "
+        f"{needed:.3g} days, and {duration:.3g} have passed since the loading, so the settlement so far is overstated. "
         "Use smaller cells there."
     )
 

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from fem.model.definition import Definition
 from fem.model.sequence import Phase
-from fem.solvers.record import Record
+from fem.solvers.record import NOT_CONVERGED, Record
 from fem.solvers.staging import water_advice
+from fem.solvers.water.free_surface import BALANCED
 from fem.solvers.water.outflow import Worst, exit_gradient, flow_net, heave_factor, seepage_figures
 from fem.solvers.water.pressure import Groundwater
 
@@ -38,17 +42,38 @@ def place(water: Groundwater, before: Phase | None, phase: Phase) -> None:
             part.set_excess(part.excess - (now - was) * stayed[span, None])
 
 
-def describe(water: Groundwater, phase: Phase, record: Record) -> None:
-    """Put the flow, and any risk of heave or piping, in a stage's record."""
-    if phase.water.steady:
-        (seepage := water.seepage(phase)).solve()
-        gradient = exit_gradient(water, phase)
-        record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
-        record.warnings += water_advice.after_seepage(record.name, seepage, gradient)
+def new_drains(model: Definition, earlier: Sequence[Phase], phase: Phase) -> list[str]:
+    """The drains that no water has flowed to before a stage."""
+    flowing = [each for each in earlier if each.stage.timed or each.water.steady]
+    working = flowing[-1].names("water_boundaries") if flowing else set()
+    return sorted(name for name in phase.names("water_boundaries") - working if model.water_boundaries[name].drain)
+
+
+def describe_flow(water: Groundwater, phase: Phase, record: Record) -> None:
+    """Put any steady flow, and its risk of piping, in a stage's record. It may raise NoFlowFound."""
+    if not phase.water.steady:
+        return
+    (seepage := water.seepage(phase)).solve()
+    gradient = exit_gradient(water, phase)
+    record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
+    record.figures["water_balance"] = seepage.flow.balance
+    record.warnings += water_advice.after_seepage(record.name, seepage, gradient)
+
+
+def require_balance(record: Record, balance: float) -> None:
+    """Fail a stage whose consolidation has lost or made water."""
+    record.figures["water_balance"] = float(np.maximum(balance, record.figures.get("water_balance", 0.0)))
+    if not balance <= BALANCED:
+        record.status = NOT_CONVERGED
+        record.warnings.append(water_advice.unbalanced(record.name, balance))
+
+
+def describe_heave(water: Groundwater, phase: Phase, record: Record) -> None:
+    """Put the risk of heave in a stage's record, with the excess pressures as they stand."""
     if phase.water.steady or phase.water.regions:
         factor = min(filter(None, _heave_factors(water, phase)), default=None, key=lambda worst: worst.value)
         record.figures["heave_factor"] = factor and factor.value
-        record.warnings += water_advice.heave(record.name, factor)
+        record.warnings += [each for each in water_advice.heave(record.name, factor) if each not in record.warnings]
 
 
 def _heave_factors(water: Groundwater, phase: Phase) -> Iterator[Worst | None]:

@@ -52,6 +52,25 @@ def boundaries_in(domain: Domain, phase: Phase) -> dict[str, WaterBoundary]:
     return {f"water_boundaries.{name}": boundary for name, boundary in given.items() if name in present}
 
 
+def wall_edges(domain: Domain, phase: Phase) -> Array:
+    """The edges that no water can cross: those of beams, linings and closed boundaries."""
+    mesh, model = domain.mesh, domain.model
+    walls = [edges_of(mesh, key, each) for key, each in boundaries_in(domain, phase).items() if each.closed]
+    walls += [edges_of(mesh, f"linings.{name}", model.linings[name]) for name in phase.names("linings")]
+    walls += [domain.beams.edges_under(domain.beams.nodes_of(name)) for name in phase.names("beams")]
+    return _joined(walls)
+
+
+def _on_springs(domain: Domain, phase: Phase) -> Array:
+    """The unknowns that springs bear on. To the flow, a bed of springs is a support like any other."""
+    sprung = np.zeros(domain.size, dtype=bool)
+    for name in phase.names("springs"):
+        if not (bed := domain.model.springs[name]).covers_plane:
+            edges = edges_of(domain.mesh, f"springs.{name}", bed)
+            sprung[domain.unknowns.movement(domain.mesh.edges.nodes[edges].ravel(), (0, 1))] = True
+    return sprung
+
+
 @dataclass(frozen=True, eq=False)
 class Outline:
     """The ground through which water flows. Its conditions are named lines of the mesh, so they outlast refinement."""
@@ -66,11 +85,8 @@ class Outline:
         lines = {key: edges_of(mesh, key, each) for key, each in given.items() if each.point is None}
         for key in given.keys() - lines.keys():
             node_of(mesh, key, given[key].point or (0, 0))
-        walls = [lines[key] for key, each in given.items() if each.closed]
-        walls += [edges_of(mesh, f"linings.{name}", domain.model.linings[name]) for name in phase.names("linings")]
-        walls += [domain.beams.edges_under(domain.beams.nodes_of(name)) for name in phase.names("beams")]
-        lines[WALLS] = _joined(walls)
-        edges, _, open_air = exposed_edges(domain, phase, fixed, held_top=True)
+        lines[WALLS] = wall_edges(domain, phase)
+        edges, _, open_air = exposed_edges(domain, phase, fixed | _on_springs(domain, phase), held_top=True)
         opened, closed = _sides(domain, phase, conducting)
         # Rain leaves the ground under it exposed. Any other condition replaces what the edge would have had.
         taken = _joined([lines[WALLS], *(lines[key] for key in given.keys() & lines if given[key].inflow is None)])
@@ -122,7 +138,7 @@ def _sides(domain: Domain, phase: Phase, conducting: Array) -> tuple[Array, Arra
         edges = np.flatnonzero((distance <= mesh.tolerance)[mesh.edges.nodes].all(axis=1) & conducting[mesh.edges.left])
         state = getattr(sides, name)
         if name == "left" and domain.kinematics.axisymmetric and x.min() <= mesh.tolerance:
-            if state == "open":
+            if state == "open" and (phase.water.steady or phase.stage.timed):
                 raise InputError(f"{key}.left", "it is the axis, which no water can cross", 'give "closed"')
             state = "closed"
         if state is None and len(edges) and phase.water.steady:

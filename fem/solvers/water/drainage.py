@@ -16,8 +16,7 @@ from contextlib import contextmanager
 
 import numpy as np
 from numpy import ndarray as Array
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse import csr_array
 
 from elements.geometry import CellGeometry
 from elements.pore_water import PoreWater
@@ -25,36 +24,23 @@ from elements.shapes import SOLIDS
 from fem.model.sequence import Phase
 from fem.solvers.algebra.factor import Factor
 from fem.solvers.algebra.pattern import Pattern
-from fem.solvers.water.boundaries import BURIED, OPEN_AIR, SIDES, WALLS, Outline
 from fem.solvers.water.fitting import corner_functions, fitted
+from fem.solvers.water.outlets import drainage_outline
 from fem.solvers.water.pressure import Groundwater
 
 SAME_SPAN = 1e-9  # a step that differs by less from the last keeps its factors
 NEVER = 1e12  # times the quickest cell's: the time that sealed ground is given, so that its equations can be solved
+STILL = 1e-6  # kPa: the water that such a pressure would squeeze out is round-off
+FREE_DRAINING = 1000  # times the greatest permeability: that of drained ground which is shut in, and was given none
 
 
-def drainage_outline(water: Groundwater, phase: Phase) -> tuple[Outline, Array]:
-    """The undrained ground, and the faces (face, node) of its cut mesh at which the excess pressure is zero."""
-    domain, mesh = water.domain, water.domain.mesh
-    undrained, porous = domain.undrained_cells(phase), domain.porous_cells(phase)
-    outline = Outline.of(domain, phase, water.constraints.fixed(phase), undrained)
-    names = [key for key, each in outline.given.items() if each.drain or each.head is not None]
-    faces = [outline.faces(name)[0] for name in (OPEN_AIR, BURIED, SIDES, *names)]
-    drained, edges = np.append(porous & domain.active_cells(phase) & ~undrained, False), mesh.edges
-    passable = ~np.isin(np.arange(len(edges.left)), outline.mesh.edges_named(WALLS))
-    faces.append(outline.cut.left[passable & undrained[edges.left] & drained[edges.right]])
-    faces.append(outline.cut.right[passable & (edges.right >= 0) & undrained[edges.right] & drained[edges.left]])
-    return outline, np.vstack(faces)
-
-
-def sealed_cells(outline: Outline, outlets: Array) -> Array:
-    """The undrained cells from which no water can reach an outlet."""
-    cut, edges = outline.cut, outline.mesh.edges
-    pairs = np.vstack([cut.left[outline.conducting[edges.left]], cut.right[outline.conducting[edges.right]]])
-    links = coo_array((np.ones(len(pairs)), tuple(pairs[:, :2].T)), (len(cut.mesh.nodes),) * 2)
-    body = connected_components(links, directed=False)[1]
-    first = np.concatenate([block.nodes[:, 0] for block in cut.mesh.blocks])
-    return outline.conducting & ~np.isin(body[first], body[outlets[:, :2]])
+def _permeabilities(water: Groundwater, phase: Phase) -> Array:
+    """The tensor (material, 2, 2) of each material."""
+    domain = water.domain
+    tensors = np.array([material.permeability_tensor() for material in domain.materials])
+    greatest = tensors[domain.cell_materials(phase)[domain.undrained_cells(phase)]].max()
+    tensors[~tensors.any(axis=(1, 2))] = FREE_DRAINING * greatest * np.eye(2)
+    return tensors
 
 
 class _Block:
@@ -108,10 +94,10 @@ class Drainage:
 
     def __init__(self, water: Groundwater, phase: Phase) -> None:
         domain = water.domain
-        self.outline, self.outlets = drainage_outline(water, phase)
+        self.outline, self.outlets = drainage_outline(domain, phase, water.constraints.fixed(phase))
         mesh = self.outline.cut.mesh
         self.xy, self.size, self.span = mesh.nodes, len(mesh.nodes), 0.0
-        tensors = np.array([material.permeability_tensor() for material in domain.materials]) / water.unit_weight(phase)
+        tensors = _permeabilities(water, phase) / water.unit_weight(phase)
         rows = zip(domain.waters, mesh.blocks, mesh.spans, strict=True)
         wet = [(part, block.corners, span) for part, block, span in rows if part.active.any()]
         self.used = np.zeros(self.size, dtype=bool)
@@ -131,6 +117,7 @@ class Drainage:
         self._storage = self._sum([block.soil_storage for block in self.blocks])
         self._conduction = self._sum([np.einsum("eaa->ea", block.conduction) for block in self.blocks])
         self._taken, self._last_step = np.zeros(self.size), 0.0  # the water taken in over the last step, and its length
+        self._unaccounted, self._flowed, self._unit_pressure = 0.0, 0.0, domain.units.kilopascal
 
     def _coupling(self, block: _Block, unknowns: int) -> csr_array:
         rows, columns = np.broadcast_arrays(block.corners[:, None], block.water.dofs[block.cells][..., None])
@@ -165,8 +152,11 @@ class Drainage:
         self._factorise([b.conduction + b.storage / (NEVER * quickest) for b in self.blocks])
         return quickest, max(float(self.solve(self._storage).max()), quickest)
 
-    def begin(self, step: float, restart: bool = False) -> None:
-        """Let the water flow for a time with the ground held still. `restart` forgets the steps before."""
+    def begin(self, step: float, restart: bool, at_outlets: Array) -> None:
+        """Let the water flow for a time with the ground held still. `restart` forgets the steps before.
+
+        `at_outlets` is the tension that the outlets hold, and is zero at the other nodes.
+        """
         ratio = 0.0 if restart or not self._last_step else step / self._last_step
         span = step * (1 + ratio) / (1 + 2 * ratio)
         self._step, self._carried = step, self._taken * ratio**2 / (1 + 2 * ratio)
@@ -177,7 +167,10 @@ class Drainage:
                 block.water.let_flow(block)
         stored = self._sum([(b.compliance * -b.water.excess[b.cells]) @ b.values for b in self.blocks])
         stored += self._times([block.lumping for block in self.blocks], self.tension)
-        self._held = self.solve(stored - self._carried)
+        self._stored = stored
+        if at_outlets.any():
+            stored = stored - self._times([block.matrices() for block in self.blocks], at_outlets)
+        self._held = at_outlets + self.solve(stored - self._carried)
         for block in self.blocks:
             block.water.set_excess(-block.at_points(self._held))
 
@@ -186,6 +179,17 @@ class Drainage:
         self.tension, self._last_step = self._held + self.solve(self.coupling @ displacement), self._step
         conducted = self._times([block.conduction for block in self.blocks], self.tension)
         self._taken = self._carried + self.span * conducted
+        # What the ground has gained by swelling and by its water's compression, against what Darcy's law has brought.
+        storage = self._times([block.storage for block in self.blocks], self.tension)
+        gained = self.coupling @ displacement + self._stored - storage
+        self._unaccounted += float((gained - self._taken)[self.free].sum())
+        self._flowed += float(np.abs(gained).sum())
+
+    @property
+    def balance(self) -> float:
+        """The water that the steps so far leave unaccounted for, over all that has entered or left any node."""
+        least = STILL * float(self._storage.sum()) * self._unit_pressure
+        return abs(self._unaccounted) / max(self._flowed, least)
 
     def empty(self) -> None:
         """Drop the round-off that an endless step leaves."""
@@ -208,6 +212,8 @@ class Drainage:
     def drained_at_once(self) -> tuple[float, float]:
         """The share of the soil that stands at the outlets, and the time in which it would really drain."""
         outlets = self.used & ~self.free
+        if not outlets.any():
+            return 0.0, np.inf
         stored = self._storage[outlets]
         time = stored @ (stored / self._conduction[outlets]) / stored.sum()
         return float(stored.sum() / self._storage.sum()), float(time)

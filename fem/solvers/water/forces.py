@@ -12,6 +12,7 @@ from fem.solvers.discretisation.loads import edge_forces
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.system import gather
 from fem.solvers.water.boundaries import exposed_edges
+from fem.solvers.water.free_water import NONE
 from fem.solvers.water.pressure import Groundwater
 
 
@@ -20,11 +21,10 @@ def water_forces(water: Groundwater, phase: Phase) -> Array:
     domain = water.domain
     if water.is_dry(phase):
         return np.zeros(domain.size)
-    pores = water.pore_pressures(phase)
-    pairs = zip(domain.solids, pores, strict=True)
+    pairs = zip(domain.solids, water.pore_pressures(phase), strict=True)
     forces = gather(domain.solids, (solid.stress_forces(solid.isotropic(p)) for solid, p in pairs), domain.size)
-    forces += water.spread(phase, [_on_exposed_ground(section, phase) for section in water.sections()])
-    return forces + _in_joints(water, phase, pores) + _on_free_beams(water, phase)
+    forces += water.spread(phase, [_of_free_water(section, phase) for section in water.sections()])
+    return forces + _in_joints(water, phase)
 
 
 def holding_back(water: Groundwater, phase: Phase, edges: Array, on_left: Array) -> Array:
@@ -39,26 +39,17 @@ def holding_back(water: Groundwater, phase: Phase, edges: Array, on_left: Array)
     pores = [block[..., None] for block in water.pore_pressures(phase)]
     pressure = probes.reader(domain.solids)(pores).reshape(len(edges), -1)
     dofs = domain.unknowns.movement(np.unique(nodes))
-    forces[dofs] = (_push(domain, nodes, sides[:, None] * pressure) - _on_exposed_ground(water, phase))[dofs]
+    forces[dofs] = (_push(domain, nodes, sides[:, None] * pressure) - _of_free_water(water, phase))[dofs]
     return forces
 
 
-def _on_exposed_ground(water: Groundwater, phase: Phase) -> Array:
-    domain = water.domain
-    edges, sides, open_air = exposed_edges(domain, phase, water.constraints.fixed(phase))
-    # Water outside a wall with an interface presses on the wall, and the joint behind it has the ground's.
-    walled = np.isin(edges, np.intersect1d(domain.opened, domain.beams.edges))[:, None]
-    nodes = np.where(walled, domain.beams.carrier[edges], domain.side_nodes(edges, sides > 0))
-    places = _beside(domain, nodes, -sides)
-    depth = water.standing_level(phase, edges, open_air, places[..., 0]) - places[..., 1]
-    return _push(domain, nodes, sides[:, None] * water.pressure_of(phase, depth))
-
-
-def _beside(domain: Domain, nodes: Array, sides: Array | float) -> Array:
-    """The points (edge, point, 2) just to the left (+1) or right (-1) of some edges, where a table may step."""
-    geometry = EdgeGeometry.of(domain.xy[nodes], domain.kinematics)
-    aside = 2 * domain.mesh.tolerance * np.reshape(sides, (-1, 1)) * geometry.left_normals[..., 0]
-    return geometry.positions + (aside * (np.abs(geometry.tangents[..., 0]) < 1e-6))[..., None] * [1, 0]
+def _of_free_water(water: Groundwater, phase: Phase) -> Array:
+    """On exposed ground and on beams. A support that holds the ground takes its total stress, so it has none."""
+    free = water.free_water(phase)
+    unheld = exposed_edges(water.domain, phase, water.constraints.fixed(phase))[0]
+    pressed = np.isin(free.edges, unheld) | (free.edges == NONE)
+    pressure = water.pressure_of(phase, free.depths()) * pressed[:, None]
+    return _push(water.domain, free.nodes, free.sides[:, None] * pressure)
 
 
 def _push(domain: Domain, nodes: Array, pressure: Array) -> Array:
@@ -67,39 +58,15 @@ def _push(domain: Domain, nodes: Array, pressure: Array) -> Array:
     return edge_forces(domain, nodes, geometry, pressure[..., None] * geometry.left_normals)
 
 
-def _in_joints(water: Groundwater, phase: Phase, pores: list[Array]) -> Array:
+def _in_joints(water: Groundwater, phase: Phase) -> Array:
     """Water fills the joints, so they too work in effective stress. A wall between two carries the difference."""
     domain = water.domain
     edges, forces = domain.opened, np.zeros(domain.size)
     if not len(edges):
         return forces
-    walled, grounded = np.isin(edges, domain.beams.edges), domain.sides_in_ground(edges, domain.active_cells(phase))
-    has_ratio = np.array([material.ru is not None for material in domain.materials])[domain.cell_materials(phase)]
-    points = EdgeGeometry.of(domain.xy[domain.cut.left[edges]], domain.kinematics).positions.reshape(-1, 2)
-    faces, fields = [], [block[..., None] for block in pores]
-    for side, cells in ((1, domain.mesh.edges.left[edges]), (-1, domain.mesh.edges.right[edges])):
-        own = Probes.within(domain.mesh, points, np.repeat(cells, 2)).reader(domain.solids)(fields).reshape(-1, 2)
-        depth = water.pressure_head(phase, cells, _beside(domain, domain.cut.left[edges], side))
-        faces.append(np.where(has_ratio[cells, None], own, water.pressure_of(phase, depth)))
-    for side, nodes, face, present in zip((1, -1), (domain.cut.left, domain.cut.right), faces, grounded, strict=True):
-        pressure = np.where(
-            walled[:, None], face * present[:, None], np.maximum(*faces) * np.all(grounded, axis=0)[:, None]
-        )
+    walled = np.isin(edges, domain.beams.edges)[:, None]
+    faces = zip((1, -1), (domain.cut.left, domain.cut.right), water.in_joints(phase)[0], strict=True)
+    for side, nodes, pressure in faces:
         forces += _push(domain, nodes[edges], side * pressure)
-        forces -= _push(domain, domain.beams.carrier[edges], side * pressure * walled[:, None])
+        forces -= _push(domain, domain.beams.carrier[edges], side * pressure * walled)
     return forces
-
-
-def _on_free_beams(water: Groundwater, phase: Phase) -> Array:
-    """The difference in level across the beams that have no ground on either side."""
-    domain = water.domain
-    free = domain.beams.out_of_ground(domain.active_cells(phase))
-    if not len(free):
-        return np.zeros(domain.size)
-    pressures = []
-    for side in (-1, 1):
-        places, cells = _beside(domain, free, side), np.full(len(free), -1)
-        if phase.water.regions:
-            cells = Probes.at(domain.mesh, _beside(domain, free, 1000 * side).mean(axis=1), reach=0).cells
-        pressures.append(water.pressure_of(phase, water.under_table(phase, cells, places)))
-    return _push(domain, free, pressures[0] - pressures[1])

@@ -18,6 +18,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy import ndarray as Array
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.algebra.pattern import Pattern
@@ -29,6 +31,8 @@ SHORTENED = 0.5
 SETTLED = 1e-9  # of the ground's height: the change of head that ends the iteration
 DEEP = 0.25  # of its length: the depth of water over both its ends at which a negative link is used
 ANCHOR = 1e-12  # of a node's conductance. It keeps the level of a puddle that nothing feeds or drains
+EXACT = 1e-6  # of what flows: so little water unaccounted for ends the iteration at once
+BALANCED = 0.01  # and no flow is accepted with more than this
 
 
 class NoFlowFound(ArithmeticError):
@@ -54,6 +58,7 @@ class FreeSurface:
         self.positive = np.maximum(network.conductance, 0) * np.ones((2, 1))
         self.conductance = self.positive[0]  # of the links in use
         self.head = self.outflow = np.zeros(network.size)
+        self.balance = 0.0  # the water that is unaccounted for, over what flows
 
     @property
     def on_floor(self) -> Array:
@@ -100,14 +105,32 @@ class FreeSurface:
             self.conductance = self.conductance * ~dried
             same = whole and (now_leaving == leaving).all() and (full == (self.head[ends] >= self.floors)).all()
             leaving = now_leaving
-            if (
-                (same or np.abs(new - head).max() <= small)
-                and not dried.any()
-                and new[~fixed].max(initial=-np.inf) <= highest
-            ):
-                self.outflow = self._unbalanced() * (self.given | leaving)
-                return
+            still = np.abs(new - head).max() <= small
+            if (same or still) and not dried.any() and new[~fixed].max(initial=-np.inf) <= highest:
+                self._account(self.given | leaving)
+                if self.balance <= (BALANCED if still else EXACT):
+                    return
         raise NoFlowFound
+
+    def _account(self, fixed: Array) -> None:
+        """Find what leaves at the fixed nodes, and how well that balances what enters."""
+        source = self.conditions.source
+        self.outflow = self._unbalanced() * fixed
+        net = self.outflow - source
+        # Round-off in the heads moves so much water even where all of it is still.
+        noise = np.spacing(np.abs(self.head).max()) * self.network.at_nodes(self.positive)[fixed].sum()
+        flowed = max(net[net > 0].sum(), -net[net < 0].sum(), noise / EXACT)
+        self.balance = float(abs(net.sum()) / flowed) if flowed else 0.0
+
+    def _puddles(self, slopes: Array, fixed: Array) -> Array:
+        """The nodes whose water cannot reach a fixed one. `slopes` (2, link) is above zero where an end can send."""
+        ends, size, sends = self.network.ends, self.network.size, slopes > 0
+        senders = np.concatenate([ends[sends], np.flatnonzero(fixed)])
+        receivers = np.concatenate([ends[::-1][sends], np.full(fixed.sum(), size)])  # one more node takes all outflow
+        upstream = csr_array((np.ones(len(senders)), (receivers, senders)), (size + 1, size + 1))
+        puddles = np.ones(size + 1, dtype=bool)
+        puddles[breadth_first_order(upstream, size, return_predecessors=False)] = False
+        return puddles[:size]
 
     def _newton_step(self, pattern: Pattern, full: Array, fixed: Array) -> Array:
         """The change of each head, or the outflow where the head is fixed. `full` ends are above their floors."""
@@ -115,7 +138,8 @@ class FreeSurface:
         slopes = self.conductance * (full & ~fixed[network.ends])
         entries = np.stack([slopes[0], -slopes[1], -slopes[0], slopes[1]], axis=1)
         values = np.bincount(pattern.positions[0].ravel(), entries.ravel(), 2 * pattern.size)
-        values[pattern.diagonal] += np.where(fixed, 1.0, ANCHOR * network.at_nodes(self.positive))[pattern.order]
+        anchors = ANCHOR * network.at_nodes(self.positive) * self._puddles(slopes, fixed)
+        values[pattern.diagonal] += np.where(fixed, 1.0, anchors)[pattern.order]
         step, change = self._unbalanced()[None, pattern.order], np.empty(network.size)
         try:
             Factor(pattern, values).solve(step)

@@ -58,6 +58,10 @@ class LayeredWater(Groundwater):
     def sections(self) -> Iterator[Groundwater]:
         return iter(self.layers)
 
+    def wetted_faces(self, phase: Phase) -> Array | None:
+        """They differ from layer to layer."""
+        return None
+
     def total_overburden(self, phase: Phase) -> list[Array]:
         by_layer = [layer.total_overburden(phase) for layer in self.layers]
         return [np.tile(np.vstack(blocks), 2) for blocks in zip(*by_layer, strict=True)]

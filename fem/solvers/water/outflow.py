@@ -13,6 +13,7 @@ from fem.model.sequence import Phase
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import FlowNet
 from fem.solvers.water.boundaries import EXITS
+from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.network import links_of
 from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
@@ -54,7 +55,11 @@ def exit_gradient(water: Groundwater, phase: Phase) -> Worst | None:
 
 
 def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
-    """The least ratio of a column's buoyant weight to the pressure under it, over that of still water at its top."""
+    """The least ratio of a column's buoyant weight to the pressure under it, over that of still water at its top.
+
+    Undrained ground cannot lift until water has flowed into it. So it counts only in a stage that consolidates, and
+    then with the suction that it still has.
+    """
     domain, unit_weight = water.domain, water.unit_weight(phase)
     places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
     ground, standing = water.surface(phase, places[:, 0])
@@ -63,6 +68,12 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
         np.concatenate([block.ravel() for block in blocks]) - still
         for blocks in (water.total_overburden(phase), water.pore_pressures(phase))
     )
+    if (undrained := domain.undrained_cells(phase)).any():
+        if phase.stage.timed:
+            pressure += np.minimum(np.concatenate([block.ravel() for block in smoothed_excess(domain) or []]), 0)
+        else:
+            points = [np.full(len(solid.nodes), solid.geometry.volumes.shape[1]) for solid in domain.solids]
+            pressure[undrained.repeat(np.concatenate(points))] = 0.0
     lifted = (pressure > unit_weight * 10 * domain.mesh.tolerance) & (ground - places[:, 1] >= _skin(water))
     if not (lifted := lifted & (weight > 0)).any():
         return None

@@ -1,4 +1,7 @@
-"""The steady pore pressure of each stage, and the weight that it adds to the ground. Pressure is positive."""
+"""The one source of each stage's steady water pressure: in the pores, in joints and outside the ground.
+
+It also gives the weight that water adds to the ground. Pressure is positive.
+"""
 
 from __future__ import annotations
 
@@ -7,13 +10,14 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.meshing import edges_of
 from fem.model.sequence import Phase
 from fem.model.water import level_of
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import overburden, sum_above
-from fem.solvers.water.boundaries import boundaries_in, exposed_edges
+from fem.solvers.discretisation.probes import Probes
+from fem.solvers.water.boundaries import exposed_edges
+from fem.solvers.water.free_water import NONE, FreeWater, beside
 from fem.solvers.water.seepage import Seepage
 
 KEPT_FLOWS = 2  # a stage looks back only to the one before it
@@ -88,10 +92,33 @@ class Groundwater:
             pressures.append(pressure * porous[material] * solid.active[:, None])
         return pressures
 
-    def in_joints_only(self, phase: Phase, cells: Array, places: Array) -> Array:
-        """The pressure (cell, point) of water that fills a joint beside ground that works in total stress."""
-        porous = self.domain.porous_cells(phase)
-        return self.pressure_of(phase, self.under_table(phase, cells, places)) * ~porous[cells, None]
+    def in_joints(self, phase: Phase) -> tuple[Array, Array]:
+        """The pressure (side, edge, point) in the joints, left and then right, and that in the pores of each side.
+
+        A wall parts the water of its two sides. A plain joint has the greater pressure of the ground that feeds it.
+        """
+        domain, edges = self.domain, self.domain.opened
+        cells = np.array([domain.mesh.edges.left[edges], domain.mesh.edges.right[edges]])
+        present = np.array(domain.sides_in_ground(edges, domain.active_cells(phase)))[..., None]
+        porous = domain.porous_cells(phase)[cells][..., None]
+        faces = np.array([self._at_face(phase, cells[0], 1), self._at_face(phase, cells[1], -1)])
+        # Watertight ground feeds no joint, unless it is given a table of its own or has no other ground beside it.
+        feeds = porous | domain.cells_of(phase.water.regions)[cells][..., None] | ~porous.any(axis=0)
+        shared = (faces * feeds).max(axis=0) * present.all(axis=0)
+        walled = np.isin(edges, domain.beams.edges)[:, None]
+        return np.where(walled, faces * present, shared), faces * porous * present
+
+    def _at_face(self, phase: Phase, cells: Array, side: int) -> Array:
+        """The pressure (edge, point) that the cells on one side of the joints would have, if they were porous."""
+        domain = self.domain
+        places = beside(domain, domain.cut.left[domain.opened], side)
+        pressure = self.pressure_of(phase, self.pressure_head(phase, cells, places))
+        has_ratio = np.array([material.ru is not None for material in domain.materials])[domain.cell_materials(phase)]
+        if not has_ratio[cells].any():
+            return pressure
+        probes = Probes.within(domain.mesh, places.reshape(-1, 2), np.repeat(cells, places.shape[1]))
+        pores = probes.reader(domain.solids)([block[..., None] for block in self.pore_pressures(phase)])
+        return np.where(has_ratio[cells, None], pores.reshape(pressure.shape), pressure)
 
     def saturate(self, phase: Phase) -> None:
         """Give the ground under the water its saturated weight. In a cell that the surface cuts, that is graded.
@@ -122,33 +149,26 @@ class Groundwater:
             weight += self.pressure_of(phase, self.surface(phase, places[:, 0])[1])
         return self.by_block(weight)
 
-    def standing_level(self, phase: Phase, edges: Array, open_air: Array, x: Array) -> Array:
-        """The level (edge, point) of the free water outside exposed edges.
+    def free_water(self, phase: Phase) -> FreeWater:
+        return FreeWater(self.domain, phase, self.constraints.fixed(phase))
 
-        It is the table, or that of the region that was dug away there. In steady flow, a water boundary's head comes
-        first.
-        """
-        mesh, active = self.domain.mesh, self.domain.active_cells(phase)
-        beyond = np.where(active[mesh.edges.left[edges]], mesh.edges.right[edges], mesh.edges.left[edges])
-        level = np.where(open_air[:, None], self.level(phase, beyond, x), -np.inf)
-        for key, boundary in boundaries_in(self.domain, phase).items():
-            if phase.water.steady and boundary.head is not None and boundary.point is None:
-                level[np.isin(edges, edges_of(mesh, key, boundary))] = boundary.head
-        return level
+    def wetted_faces(self, phase: Phase) -> Array | None:
+        """What results keep of the free water."""
+        return None if self.is_dry(phase) else self.free_water(phase).wetted()
 
     def surface(self, phase: Phase, x: Array) -> tuple[Array, Array]:
         """The level of the top of the ground at each x, and the depth of the water on it."""
-        mesh = self.domain.mesh
+        mesh, free = self.domain.mesh, self.free_water(phase)
         edges, sides, _ = exposed_edges(self.domain, phase, np.zeros(self.domain.size, dtype=bool))
-        ends = mesh.nodes[mesh.edges.nodes[edges, :2]]
-        upward = sides * (ends[:, 0, 0] - ends[:, 1, 0]) > mesh.tolerance
-        top = np.flatnonzero(upward & (sum_above(ends, sides, ends.mean(axis=1)) <= mesh.tolerance))
+        ends = free.ends
+        covered = sum_above(mesh.nodes[mesh.edges.nodes[edges, :2]], sides, ends.mean(axis=1)) > mesh.tolerance
+        upward = ends[:, 0, 0] - ends[:, 1, 0] > mesh.tolerance
+        top = np.flatnonzero(upward & ~covered & (free.edges != NONE))
         top = top[np.argsort(ends[top, :, 0].min(axis=1))]
         over = top[np.maximum(np.searchsorted(ends[top, :, 0].min(axis=1), x, side="right") - 1, 0)]
         (x0, y0), (x1, y1) = ends[over].transpose(1, 2, 0)
         ground = y0 + (y1 - y0) * np.clip((x - x0) / (x1 - x0), 0, 1)
-        level = self.standing_level(phase, edges[over], np.ones(len(x), dtype=bool), x[:, None])[:, 0]
-        return ground, np.maximum(level - ground, 0)
+        return ground, np.maximum(free.level(over, x[:, None])[:, 0] - ground, 0)
 
     def by_block(self, values: Array) -> list[Array]:
         shapes = [solid.geometry.volumes.shape for solid in self.domain.solids]

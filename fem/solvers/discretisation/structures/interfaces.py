@@ -5,7 +5,7 @@ The mesh is opened for the whole analysis, so an interface that is not present i
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import numpy as np
 from numpy import ndarray as Array
@@ -37,7 +37,7 @@ class Interfaces(Structures):
         for index in owner[~beam & (right < 0)]:
             cause = "it has ground on one side and nothing on the other"
             raise InputError(f"interfaces.{self.names[index]}", cause, "lay it between regions, or along a beam")
-        behind = beam & (right >= 0)  # a second element, from the beam to the ground on the right
+        self.behind = behind = beam & (right >= 0)  # a second element, from the beam to the ground on the right
         self.owner = np.append(owner, owner[behind])
         self.cells = np.vstack(
             [np.column_stack([left, np.where(beam, left, right)]), np.column_stack([right, right])[behind]]
@@ -102,15 +102,13 @@ class Interfaces(Structures):
         towards = self.ground.mesh.centroids[self.cells].mean(axis=1)[:, None] - self.part.positions
         return self.part.positions + 0.1 * towards
 
-    def start_at_rest(self, water: Callable[[Array, Array], Array]) -> None:
-        """Take up the tractions of the ground's stress, less the part that `water(cells, positions)` carries."""
-        if not self.parts:
-            return
+    def start_at_rest(self, water: Array) -> None:
+        """Take up the tractions of the ground's stress, less the pressure (side, edge, point) of some `water`."""
         edges = self.part.edges
         probes = Probes.within(self.ground.mesh, edges.positions.reshape(-1, 2), np.repeat(self.cells[:, 0], 2))
         stress = probes.reader(self.ground.solids)([solid.committed["stress"] for solid in self.ground.solids])
         stress = six_components(stress).reshape(-1, 2, 6)[..., [[0, 3], [3, 1], [5, 4]]]
-        stress += water(self.cells[:, 0], edges.positions)[..., None, None] * np.eye(3, 2)
+        stress += np.vstack([water[0], water[1, self.behind]])[..., None, None] * np.eye(3, 2)
         self.part.prestress(np.einsum("epij,epj->epi", stress, edges.left_normals))
 
     def read(self) -> Readings:
