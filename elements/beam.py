@@ -47,11 +47,16 @@ class Beam(Member):
             *dofs.shape, 3
         )
         self.nodes_each = nodes.shape[1]
+        self.keep(moved=dofs.shape)  # since each element was built
 
     def set_stiffness(self, sections: Array) -> None:
         axial, bending, shear, _ = sections.T
         moduli = np.column_stack([axial, bending, shear, axial / (1 if self.kinematics.axisymmetric else 2.4), bending])
-        self.tangent = self.stiffness = np.broadcast_to(moduli[:, None, None] * np.eye(5), self.stiffness.shape).copy()
+        self.set_moduli(moduli[:, None, None] * np.eye(5))
+
+    def own_movement(self) -> Array:
+        """The x and y (element, end, 2) by which its ends have moved since it was built."""
+        return self.committed["moved"].reshape(len(self.dofs), self.nodes_each, -1)[:, :2, :2]
 
     def diagrams(self) -> dict[str, Array]:
         """At both ends of each element. A positive moment stretches the right side, and shear is its slope.

@@ -85,12 +85,13 @@ class Bond(Member):
     Its friction follows the ground's current stress, a coupling that the tangent leaves out.
     """
 
-    def __init__(self, slips: csr_array, weights: Array, stiffness: Array, strength: Array, friction: Array) -> None:
-        """`friction` is the perimeter times the tangent of the friction angle."""
-        super().__init__(*from_rows(slips), weights[:, None], stiffness[:, None, None, None])
+    def __init__(self, slips: csr_array, weights: Array, strength: Array, friction: Array) -> None:
+        """`friction` is the perimeter times the tangent of the friction angle. Its stiffness is set afterwards."""
+        super().__init__(*from_rows(slips), weights[:, None], np.ones(1))
         self.strength, self.friction = strength, friction
         self.confinement: Callable[[], Array | float] = lambda: 0.0
         self.spared = np.zeros(len(strength), dtype=bool)
+        self.undrained = self.spared  # the nodes whose strength is an adhesion to undrained ground
         self.keep(slip=self.capacity.shape)
 
     @property
@@ -99,7 +100,7 @@ class Bond(Member):
 
     def respond(self, strain: Array) -> tuple[State, Array]:
         limit = self.strength + self.friction * self.confinement()
-        limit = (limit / np.where(self.spared, 1.0, self.strengths.ground.factor))[:, None, None]
+        limit = (limit / self.strengths.ground.factors(self.undrained, self.spared))[:, None, None]
         elastic = self.committed["stress"] + self.stiffness[..., 0] * strain
         shear = np.minimum(np.maximum(elastic, -limit), limit)
         sliding = shear != elastic

@@ -35,6 +35,11 @@ class Kinematics:
         return self.analysis == "slice"
 
     @property
+    def plane(self) -> bool:
+        """Whether nothing stretches out of the plane, or nothing is stressed that way."""
+        return not (self.axisymmetric or self.sliced)
+
+    @property
     def plane_stress(self) -> bool:
         return self.analysis == "plane_stress"
 

@@ -28,8 +28,8 @@ FADE = 0.002
 
 
 class Interface(Member):
-    def __init__(self, left: Array, right: Array, unknowns: Unknowns, stiffness: Array, strength: Array) -> None:
-        """`stiffness` has columns normal and shear; `strength` has cohesion, tan(friction) and tension."""
+    def __init__(self, left: Array, right: Array, unknowns: Unknowns, strength: Array) -> None:
+        """`strength` has the columns cohesion, tan(friction) and tension. Its stiffness is set afterwards."""
         xy, kinematics = unknowns.xy, unknowns.kinematics
         self.edges, components, count = EdgeGeometry.of(xy[left], kinematics), kinematics.components, left.shape[1]
         self.positions = xy[left]
@@ -39,13 +39,13 @@ class Interface(Member):
         self.axes[..., NORMAL, :2] = self.axes[..., ALONG, 1::-1] * [-1, 1]
         self.axes[..., 2, 2] = 1
         jump = np.einsum("pa,epsc->epsac", np.eye(count), self.axes[..., :components]).reshape(*left.shape, 3, -1)
-        moduli = stiffness[:, [0, 1, 1]][:, None, None] * np.eye(3)
         dofs = np.hstack([unknowns.of_elements(left), unknowns.of_elements(right)])
-        super().__init__(dofs, np.concatenate([jump, -jump], axis=-1), self.edges.areas @ self.edges.values, moduli)
+        super().__init__(dofs, np.concatenate([jump, -jump], axis=-1), self.edges.areas @ self.edges.values, np.eye(3))
         self.strength = np.ascontiguousarray(strength)
         self.spared = np.zeros(len(left), dtype=bool)
+        self.undrained = self.spared  # the elements whose strength is an adhesion to undrained ground
         self.excess: Callable[[], Array] = lambda: np.zeros(len(left))  # the pore pressure that friction loses
-        self.keep(gap=left.shape, slip=left.shape, joint=(len(left),))  # joint: 0 while it is still glued
+        self.keep(gap=left.shape, slip=left.shape, joint=left.shape)  # joint: 0 at a point that is glued
 
     @property
     def convex(self) -> bool:
@@ -60,6 +60,10 @@ class Interface(Member):
         """The opening (element, point) that leaves no cohesion."""
         return self.strength[:, COHESION, None] / (FADE * self.stiffness[..., NORMAL, NORMAL])
 
+    def set_stiffness(self, stiffness: Array) -> None:
+        """It has the columns normal and shear."""
+        self.set_moduli(stiffness[:, [0, 1, 1]][:, None, None] * np.eye(3))
+
     def prestress(self, traction: Array) -> None:
         """Balance a traction (element, point of `edges`, 3) that the left side's stress exerts through its normal."""
         nodal = self.edges.nodal_forces(traction) / np.where(self.weights > 0, self.weights, np.inf)[..., None]
@@ -69,7 +73,7 @@ class Interface(Member):
     def respond(self, strain: Array) -> tuple[State, Array]:
         old, tangent = self.committed, np.zeros(self.stiffness.shape)
         new = {key: old[key].copy() for key in ("stress", "gap", "status")}
-        factors = np.where(self.spared, 1.0, self.strengths.ground.factor)
+        factors = self.strengths.ground.factors(self.undrained, self.spared)
         joints = self.stiffness, self.strength, factors, old["joint"], self.excess()
         _slide(joints, strain, new["stress"], new["gap"], new["status"], tangent)
         return new | {"slip": old["slip"] + strain[..., ALONG]}, tangent
@@ -87,14 +91,14 @@ def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, 
                 stress[e, p, ALONG] + ks * strain[e, p, ALONG],
                 stress[e, p, ALONG_Z] + ks * strain[e, p, ALONG_Z],
             )
-            normal = min(shut, strength[e, TENSION] / factors[e]) if unglued[e] else shut
+            normal = min(shut, strength[e, TENSION] / factors[e]) if unglued[e, p] else shut
             # Cohesion fades over the first of an opening, so that the shear force never jumps.
             effective = min(normal + excess[e], max(normal, 0.0))
             limit = (
                 max(max(cohesion - FADE * (shut - normal), 0.0) - strength[e, FRICTION] * effective, 0.0) / factors[e]
             )
             shear = math.sqrt(along**2 + along_z**2)
-            sliding = unglued[e] != 0 and shear > limit
+            sliding = unglued[e, p] != 0 and shear > limit
             kept, x, z = (limit / shear, along / shear, along_z / shear) if sliding else (1.0, 0.0, 0.0)
             stress[e, p, NORMAL], stress[e, p, ALONG], stress[e, p, ALONG_Z] = normal, kept * along, kept * along_z
             gap[e, p], status[e, p] = (shut - normal) / kn, sliding or shut > normal

@@ -39,6 +39,12 @@ class Member(Part):
         super().activate(active)
         self.amend(weights=self.weights * (active * shares)[:, None])
 
+    def set_moduli(self, stiffness: Array) -> None:
+        """Change the stiffness for the loads to come. The same values keep the same array, and so the same factors."""
+        stiffness = np.broadcast_to(stiffness, self.stiffness.shape)
+        if not np.array_equal(stiffness, self.stiffness):
+            self.tangent = self.stiffness = stiffness.copy()
+
     def reduce(self, strengths: Strengths) -> None:
         self.strengths = strengths
 

@@ -35,9 +35,15 @@ class Membrane(Member):
         self.poisson = nu = 0.0 if kinematics.plane_stress else poisson
         stiffness = rigidity / (1 - nu**2) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
         super().__init__(unknowns.of_elements(nodes), operator.reshape(*operator.shape[:3], -1), edges.areas, stiffness)
+        self._values = edges.values
+        self.keep(moved=self.dofs.shape)  # since each element was built
         self.capacities = -np.inf, np.inf  # in compression and in tension
         nodal = weight * edges.areas @ edges.values
         self.mass = (nodal[..., None, None] * np.eye(components, 3)).reshape(*self.dofs.shape, 3)
+
+    def own_movement(self) -> Array:
+        """The x and y (element, point, 2) by which it has moved since it was built."""
+        return self._values @ self.committed["moved"].reshape(len(self.dofs), self._values.shape[1], -1)[..., :2]
 
     def crushed(self) -> bool:
         along, out, shear = np.moveaxis(self.committed["stress"], -1, 0)

@@ -15,12 +15,11 @@ from elements.part import Part, State, Strengths, rows_where
 from elements.shapes import PRISMS, SOLIDS
 from elements.unknowns import Unknowns
 from materials import tresca
+from materials.elastic import Linear
 from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
 from materials.parameters import Material
-from materials.reduction import Reduction
 from materials.spectral import WORK_ROWS
-from materials.tensors import FAILED, HARDENING, SHEAR, SLIP_WIDTH, ZZ, elastic_tangents, principal_values
-from materials.tresca import sheared_radius
+from materials.tensors import ELASTIC, FAILED, HARDENING, SHEAR, SLIP_WIDTH, ZZ, elastic_tangents, principal_values
 from materials.units import Units
 
 LEAST_STRENGTH = 1e-6  # of the shear modulus: an undrained strength of exactly zero has no direction of flow
@@ -34,13 +33,9 @@ class Zone(NamedTuple):
 
     material: int
     spared: bool  # from the reduction of strength
-    strengthened: bool  # by its added cohesion
+    held: bool  # so that they cannot yield
     undrained: bool
     cells: Array
-
-    def reduction(self, given: Reduction, material: Material) -> Reduction:
-        factor = given.factor * (1.0 if getattr(material, "friction", 1) else given.frictionless)
-        return Reduction(1.0 if self.spared else factor, given.flow, given.more_cohesion * self.strengthened)
 
 
 class _Update(NamedTuple):
@@ -65,7 +60,7 @@ class Solid(Part):
         self.site = sites(self.geometry, unknowns.xy[nodes], with_bands=any(law.softening for law in laws))
         self.averaged = 0 if shape != "q4" or kinematics.plane_stress else 3 if kinematics.axisymmetric else 2
         self.spared = np.zeros(len(nodes), dtype=bool)  # cells that keep their strength when it is reduced
-        self.strengthened = self.spared  # cells that take a reduction's added cohesion
+        self.held = self.spared  # cells that are kept elastic, so that a local slip cannot form in them
         self.strengths, points, size = Strengths(), self.geometry.volumes.shape, kinematics.stresses
         self._states = {_key(law): law.state for law in laws}
         self._states.pop(_key(Law(None)), None)
@@ -89,6 +84,8 @@ class Solid(Part):
         self.moduli = self.committed["moduli"]  # those of the increment being solved
         self._last, self._has_tangent = _Update([], self.committed, self.committed["strain"], self.committed), True
         self._tangent, self._no_tangent = np.zeros((*points, size, size)), np.zeros((*points, 0, 0))
+        self._state_keys = [_key(law) for law in laws]  # of each material
+        self._iterates_on_moduli = np.array([law.secant_moduli is not None for law in laws])
         self._work, self._no_state = np.zeros((WORK_ROWS, 6)), np.zeros(points, dtype=NO_STATE)
         self._zoned: tuple[Array, ...] = ()  # the arrays that the zones were found from
         self._zones: list[Zone] = []
@@ -103,9 +100,9 @@ class Solid(Part):
     def laws(self) -> list[tuple[Law, Array]]:
         """Each law in use, and its cells."""
         material, undrained = self.committed["material"], self.committed["undrained"]
-        sources = self.active, material, self.spared, self.strengthened, undrained
+        sources = self.active, material, self.spared, self.held, undrained
         if not self._zoned or any(a is not b for a, b in zip(self._zoned, sources, strict=True)):
-            kinds = np.where(self.active, 8 * material + 4 * self.spared + 2 * self.strengthened + undrained, -1)
+            kinds = np.where(self.active, 8 * material + 4 * self.spared + 2 * self.held + undrained, -1)
             used, self._zoned, self._laws = np.unique(kinds[self.active]).tolist(), sources, None
             self._zones = [
                 Zone(k // 8, bool(k & 4), bool(k & 2), bool(k & 1), np.flatnonzero(kinds == k)) for k in used
@@ -116,21 +113,35 @@ class Solid(Part):
 
     def _law_of(self, zone: Zone) -> Law:
         material = self.materials[zone.material]
-        reduction = zone.reduction(self.strengths.ground, material)
-        if zone.undrained and reduction.flow != "own" and material.has_strength:
-            return tresca.undrained_law(reduction)
+        if zone.held:
+            return Law(Linear())
+        reduction = self.strengths.ground.on(zone.undrained or material.frictionless, zone.spared)
+        if zone.undrained and material.has_strength and reduction.enforced:
+            return tresca.undrained_law(material.law(self.units), reduction)
         return material.law(self.units, reduction)
 
-    def implied_strength(self, factor: float = 1.0) -> Array:
-        """The undrained strength (cell, point) that the effective stress gives. It is zero in other ground."""
+    def implied_strength(self, movement: Array | None = None) -> Array:
+        """The undrained strength (cell, point) that the effective stress gives. It is zero in other ground.
+
+        It is that of plane strain, except where a `movement` shears the ground more as a triaxial test would.
+        """
         strength, state = np.zeros(self.geometry.volumes.shape), self.committed
+        strain = None if movement is None or self.kinematics.plane else self.strains(movement)
         for index, material in enumerate(self.materials):
-            if material.has_strength and (cells := state["undrained"] & (state["material"] == index)).any():
-                centre = -principal_values(state["stress"][cells])[..., ::2].mean(axis=-1)
-                radius = material.undrained_strength(centre, self.geometry.positions[cells, :, 1], factor)
-                if (law := material.undrained_law(self.units, factor)) is not None:
-                    radius = np.minimum(radius, sheared_radius(law, self._points(state, law, np.flatnonzero(cells))))
-                strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
+            cells = np.flatnonzero(state["undrained"] & (state["material"] == index))
+            if not (material.has_strength and len(cells)):
+                continue
+            stress, law = state["stress"][cells], material.undrained_law(self.units)
+            centre = -principal_values(stress)[..., ::2].mean(axis=-1)
+            radius = material.undrained_strength(centre, self.geometry.positions[cells, :, 1])
+            points, least = self._points(state, law, cells), material.least_undrained_strength
+            if material.compacts:
+                sheared = tresca.sheared_radius(law, points, tresca.plane_shear(stress))
+                radius = np.minimum(radius, np.maximum(sheared, least))
+            if strain is not None and not material.frictionless:
+                direction, triaxial = tresca.triaxial_shear(strain[cells])
+                radius = np.where(triaxial, np.maximum(tresca.sheared_radius(law, points, direction), least), radius)
+            strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
         return strength
 
     @property
@@ -171,7 +182,7 @@ class Solid(Part):
 
     def state_of(self, material: int) -> Array:
         """The committed state (cell, point) of the active cells of one material."""
-        state = self.committed.get(_key(self.materials[material].law(self.units)), self._no_state)
+        state = self.committed.get(self._state_keys[material], self._no_state)
         return state[self.active & (self.committed["material"] == material)]
 
     def restore(self, state: State) -> None:
@@ -185,12 +196,34 @@ class Solid(Part):
             self.committed = self.trial = self.trial | {"strain": old["strain"] + self._last.strain, "yielded": yielded}
 
     def place(self, active: Array, material: Array, undrained: Array) -> None:
-        """Set which cells exist and what they are made of. A cell that changes material keeps only its stress."""
-        same = self.active & (material == self.committed["material"])
+        """Set which cells exist and what they are made of.
+
+        A cell that changes material keeps its stress, and the history that both laws share.
+        """
+        earlier, stays = self.committed["material"], self.active & active
+        same = self.active & (material == earlier)
         self.activate(active)
-        self.moduli = np.where(same[:, None, None], self.committed["moduli"], self.first_moduli(material))
+        iterated = self._iterates_on_moduli  # the moduli of such a law are only its first guess at the next ones
+        kept = same | (stays & iterated[earlier] & iterated[material])
+        self.moduli = np.where(kept[:, None, None], self.committed["moduli"], self.first_moduli(material))
         self.amend(material=material, moduli=self.moduli, undrained=undrained)
-        self._start_states(~same)
+        self._start_states(active & ~stays)
+        self._pass_on_history(stays & ~same, earlier)
+
+    def _pass_on_history(self, chosen: Array, earlier: Array) -> None:
+        """Give some cells the state that their material takes from an `earlier` one, which may be the same."""
+        if not chosen.any():
+            return
+        before, material = self.committed, self.committed["material"]
+        states = {key: rows_where(~chosen, before[key]) for key in self._states}
+        for old, new in np.unique(np.column_stack([earlier, material])[chosen], axis=0).tolist():
+            if (key := self._state_keys[new]) in states:
+                cells = chosen & (earlier == old) & (material == new)
+                state, stress = before.get(self._state_keys[old], self._no_state)[cells], before["stress"][cells]
+                flat = state.reshape(-1), stress.reshape(state.size, -1)
+                taken = self.materials[new].history_from(self.materials[old], *flat, self.units)
+                states[key][cells] = taken.reshape(state.shape)
+        self.amend(**states)
 
     def first_moduli(self, material: Array) -> Array:
         """The moduli (cell, point, 2) that each cell's material starts with."""
@@ -222,12 +255,18 @@ class Solid(Part):
                 np.isin(np.arange(len(self.nodes)), np.concatenate([c for law, c in self.laws if law.hardening]))
             )
 
-    def prestress(self, stress: Array, in_ground: bool = True) -> None:
-        """Start from a known stress, which is that of an overburden unless it is given outright."""
-        self.add_stress(stress - self.committed["stress"], in_ground)
+    def prestress(self, stress: Array, in_ground: Array | bool = True) -> None:
+        """Start from a known stress, which is that of an overburden in the cells that are `in_ground`."""
+        changed = self._change_stress(stress - self.committed["stress"])
+        self._start_states(changed & in_ground)
+        self._start_states(changed & np.logical_not(in_ground), in_ground=False)
 
-    def add_stress(self, change: Array, in_ground: bool = True) -> None:
-        """Change the stress with no strain. The cells that change start their history afresh.
+    def add_stress(self, change: Array) -> None:
+        """Change the stress with no strain. The cells keep their history."""
+        self._pass_on_history(self._change_stress(change), self.committed["material"])
+
+    def _change_stress(self, change: Array) -> Array:
+        """Returns the cells that have changed.
 
         B-bar sees only a cell's mean pressure, so it would find an exact geostatic field out of balance. The forces
         that it misses are locked into the cell.
@@ -236,7 +275,7 @@ class Solid(Part):
         forces = self.stress_forces(change)
         locked = old["locked_forces"] + forces - self.integrate(change)
         self.amend(stress=old["stress"] + change, forces=old["forces"] + forces, locked_forces=locked)
-        self._start_states(change.any(axis=(1, 2)), in_ground)
+        return change.any(axis=(1, 2))
 
     def isotropic(self, tension: Array) -> Array:
         """The stress of a tension (cell, point) in every direction that can carry one."""
@@ -245,9 +284,13 @@ class Solid(Part):
         return tension[..., None] * directions
 
     def _start_states(self, fresh: Array, in_ground: bool = True) -> None:
+        if not fresh.any():
+            return
         states = {key: rows_where(~fresh, self.committed[key]) for key in self._states}
-        for law, cells in self.laws:
-            if law.start is not None and len(chosen := cells[fresh[cells]]):
+        for index in np.unique(self.committed["material"][fresh & self.active]).tolist():
+            law = self.materials[index].law(self.units)
+            if law.start is not None:
+                chosen = fresh & self.active & (self.committed["material"] == index)
                 started, stress = states[_key(law)][chosen], self.committed["stress"][chosen]
                 law.start(law.constants, stress.reshape(started.size, -1), started.reshape(-1), in_ground)
                 states[_key(law)][chosen] = started
@@ -292,6 +335,10 @@ class Solid(Part):
         new = old | self._blank() | {"moduli": self.moduli}
         if slipping := [cells for law, cells in laws if law.slips]:
             new["slip_width"] = self._set_slip_widths(increment, np.concatenate(slipping))
+        for zone, (law, cells) in zip(self._zones, laws, strict=True):
+            key = self._state_keys[zone.material]
+            if key in self._states and key != _key(law):  # a material keeps its history while another law stands in
+                new[key][cells] = old[key][cells]
         self._last = _Update(laws, old, strain, new)
         self._update_points(self._last, self._tangent if self.kinematics.plane_stress else self._no_tangent)
         self._has_tangent = self.kinematics.plane_stress
@@ -313,6 +360,23 @@ class Solid(Part):
         for law, cells in update.laws:
             before, after = self._points(update.old, law, cells), self._points(update.new, law, cells)
             run(law.constants, before, update.strain, after, tangent, update.new["status"], self._work)
+            if law.bound is not None:
+                self._keep_within(law.bound, cells, update, tangent)
+
+    def _keep_within(self, bound: Law, cells: Array, update: _Update, tangent: Array) -> None:
+        """Return the new stresses of some cells to a second law, and chain its derivative to their tangent."""
+        new, second = update.new, np.zeros(tangent.shape)
+        unbounded, status = new["stress"].copy(), np.zeros(new["status"].shape, dtype=np.int8)
+        before = self._points(update.old | {"stress": unbounded}, bound, cells)
+        after = self._points(new, bound, cells)
+        run = update_plane_stress if self.kinematics.plane_stress else update_points
+        run(bound.constants, before, np.zeros(unbounded.shape), after, second, status, self._work)
+        returned = (status != ELASTIC) & (new["status"] != FAILED)
+        if tangent.size and returned.any():
+            elastic = self.elastic_tangent()[returned]
+            first = np.where((new["status"][returned] == ELASTIC)[:, None, None], elastic, tangent[returned])
+            tangent[returned] = second[returned] @ np.linalg.pinv(elastic, hermitian=True) @ first
+        new["status"][returned] = status[returned]
 
     @property
     def tangent(self) -> Array:  # type: ignore[override]

@@ -11,6 +11,7 @@ one equation in the angle t.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -29,7 +30,7 @@ from materials.spectral import OWN, WORK_ROWS, decompose
 from materials.tensors import FAILED, HARDENING, IN_SHEAR, Triple
 from materials.units import Invalid, Number, Stress, Units
 
-STATE = np.dtype([("preconsolidation", float)])
+STATE = np.dtype([("cap", float)])  # pc
 SUCTION = 0.1  # kPa. It is added to p, so that soil at the surface has some stiffness
 CRITICAL = 0.98  # soil that yields with q / p over this share of M is shown as at its strength
 NUDGE = 1e-6  # of k, for the tangent by differences
@@ -64,11 +65,9 @@ class CamClay(Preconsolidated):
     def unloading_poisson(self) -> float:
         return 0.3 if self.poisson is None else self.poisson
 
-    def _clay(self, units: Units, factor: float = 1.0) -> Clay:
-        sine, per_index = (
-            math.sin(Reduction(factor).strengths(self.friction, 0)[1]),
-            1 / (math.log(10) * (1 + self.void_ratio)),
-        )
+    def _clay(self, units: Units) -> Clay:
+        sine = math.sin(math.radians(self.friction))
+        per_index = 1 / (math.log(10) * (1 + self.void_ratio))
         indices = per_index * self.swelling_index, per_index * (self.compression_index - self.swelling_index)
         ratio = 0.0 if self.poisson is None else 1.5 * (1 - 2 * self.poisson) / (1 + self.poisson)
         return Clay(
@@ -76,18 +75,28 @@ class CamClay(Preconsolidated):
         )
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
-        if reduction.flow == "own":
-            return Law(self._clay(units, reduction.factor), STATE, _start, symmetric=False, hardening=True)
-        scale, friction, _ = reduction.strengths(self.friction, 0)  # drained, it ends at the critical state
-        limit = 2 * scale * math.cos(friction) * (reduction.more_cohesion + SUCTION * units.kilopascal)
-        return Law(Coulomb(math.sin(friction), math.sin(friction), limit, 0.0, 0.0, NO_CUT_OFF))
+        """The strength that is reduced is Mohr-Coulomb's at the critical state. The ellipse alone can pass it."""
+        scale, friction, dilation = reduction.strengths(self.friction, 0)
+        limit = 2 * scale * math.cos(friction) * SUCTION * units.kilopascal
+        coulomb = Coulomb(math.sin(friction), math.sin(dilation), limit, 0.0, 0.0, NO_CUT_OFF)
+        strength = Law(coulomb, symmetric=dilation == friction)
+        if reduction.perfectly_plastic:
+            return strength
+        return replace(self.law_with(units, self.past), bound=strength if reduction.enforced else None)
 
-    def undrained_law(self, units: Units, factor: float) -> Law:
-        return self.law(units, Reduction(factor))
+    def law_with(self, units: Units, past: Past) -> Law:
+        return Law(self._clay(units)._replace(past=past), STATE, _start, symmetric=False, hardening=True)
 
-    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+    def undrained_law(self, units: Units) -> Law:
+        return self.law(units)
+
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
         """It has no bound but that which shearing it shows."""
         return np.full(centre.shape, np.inf)
+
+    def cap_over_vertical(self, units: Units) -> float:
+        k0 = self.past.k0_nc
+        return _to_hold(self._clay(units)._replace(suction=0.0), (1.0, k0, k0))
 
     def moduli(self, units: Units) -> tuple[float, float]:
         bulk, shear = self.stiffest_moduli(units, np.full(4, -units.atmosphere)).tolist()
@@ -112,7 +121,8 @@ def _set_ellipses(clay: Clay, stress: Array, sizes: Array, in_ground: bool, work
     for p in range(len(stress)):
         first, second, third = decompose(stress[p], work)
         now = -third, -second, -first
-        sizes[p] = max(_to_hold(clay, now), _to_hold(clay, past_stress(clay.past, stress[p], now, in_ground)))
+        past = past_stress(clay.past, stress[p], now, in_ground)
+        sizes[p] = max(sizes[p], _to_hold(clay, now), _to_hold(clay, past))
 
 
 def _start(clay: Clay, stress: Array, state: Array, in_ground: bool) -> None:
@@ -179,8 +189,8 @@ def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Arra
 
 @implements(Clay)
 def update(clay: Clay, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array) -> int:
-    count, size = len(stress), max(state.preconsolidation, 2 * clay.suction)
-    state.preconsolidation, ratio = _respond(clay, before, strain, size, stress)
+    count, size = len(stress), max(state.cap, 2 * clay.suction)
+    state.cap, ratio = _respond(clay, before, strain, size, stress)
     nudged, moved = point.work[OWN, :count], point.work[OWN + 1, :count]
     for j in range(len(tangent)):
         for i in range(count):

@@ -88,9 +88,9 @@ class DuncanWong(Material, Frictional):
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         bound = self.coulomb_law(reduction)
-        if reduction.flow != "own":  # a collapse load does not depend on stiffness, so the moduli stay as they are
+        if reduction.perfectly_plastic:
             return bound
-        bounded = self.bounded or reduction.factor != 1
+        bounded = self.bounded or reduction.enforced
         constants = Hyperbola(
             *(self.modulus_number, self.unloading_number, self.exponent, self.failure_ratio),
             *self._strength_line(reduction.factor),
@@ -113,8 +113,11 @@ class DuncanWong(Material, Frictional):
     def envelope(self, y: Array) -> Envelope | None:
         return self.coulomb_envelope() if self.bounded else None
 
-    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
-        return self.coulomb_radius(centre, self.cohesion, factor)
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
+        return self.coulomb_radius(centre, self.cohesion)
+
+    def undrained_law(self, units: Units) -> Law:
+        return self.model_copy(update={"dilation": 0.0}).coulomb_law(FULL_STRENGTH)
 
     def stiffness_jump(self, state: Array) -> Array:
         """Eur / Et at each point's past maximum."""

@@ -183,13 +183,13 @@ def update_small(
 def _start(law: Hardening, stress: Array, cone: Array, cap: Array, in_ground: bool, work: Array) -> None:
     for p in range(len(stress)):
         now = _flipped(decompose(stress[p], work))
-        cone[p] = slip_to_hold(law.surfaces, now)
+        cone[p] = max(cone[p], slip_to_hold(law.surfaces, now))
         past = past_stress(law.past, stress[p], now, in_ground)
-        cap[p] = max(cap_to_hold(law.surfaces, now), cap_to_hold(law.surfaces, past))
+        cap[p] = max(cap[p], cap_to_hold(law.surfaces, now), cap_to_hold(law.surfaces, past))
 
 
 def start(law: Hardening | SmallStrain, stress: Array, state: Array, in_ground: bool) -> None:
-    """Both surfaces hold the stress, and the cap holds that of the past too. The bricks' strings are slack."""
-    cone, cap = np.empty((2, len(stress)))
+    """Both surfaces hold the stress, and the cap holds that of the past too. New bricks have slack strings."""
+    cone, cap = state["cone"].copy(), state["cap"].copy()
     _start(law.soil if isinstance(law, SmallStrain) else law, stress, cone, cap, in_ground, np.zeros((WORK_ROWS, 6)))
     state["cone"], state["cap"] = cone, cap

@@ -80,7 +80,7 @@ def slip_to_hold(soil: Surfaces, stress: Triple) -> float:
     """The gp at which the cone passes through a stress."""
     asymptote, initial = _hyperbola(soil, level(soil, stress[2])[0])
     share = min((stress[0] - stress[2]) / asymptote, NEARLY_ONE)
-    return 2 * asymptote / initial * (share / (1 - share) - soil.initial_ratio * share)
+    return max(2 * asymptote / initial * (share / (1 - share) - soil.initial_ratio * share), 0.0)
 
 
 @subroutine
@@ -91,7 +91,7 @@ def _cone(soil: Surfaces, slip: float, minor: float) -> Triple:
     g = slip * initial / (2 * asymptote)
     b = 1 - soil.initial_ratio + g
     root = math.sqrt(b * b + 4 * soil.initial_ratio * g)
-    share = 2 * g / (b + root)
+    share = 2 * g / (b + root) if b > 0 else (root - b) / (2 * soil.initial_ratio)
     rise = (1 - share) / root
     return asymptote * share, rise * initial / 2, slope * asymptote / value * (share + rise * g * (soil.exponent - 1))
 

@@ -62,12 +62,15 @@ class HoekBrown(Hookean):
         mb, s, _ = rock_mass_constants(self.gsi, self.mi, self.disturbance)
         return math.inf, 0.0, s * self.ucs / mb
 
-    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
         """The envelope is concave, so the circle is the least that any of its tangents allows."""
-        rock = self.law(SYSTEMS["SI"], Reduction(factor, "associated")).constants
+        rock = self.law(SYSTEMS["SI"], Reduction(flow="associated")).constants
         top = math.log(rock.mb * max(centre.max(), 0) / rock.ucs + rock.s)
         sines, _, limits = np.array([_tangent(rock, x) for x in np.linspace(math.log(TIP * rock.s), top, TANGENTS)]).T
         return (limits / 2 + sines * centre[..., None]).min(axis=-1)
+
+    def undrained_law(self, units: Units) -> Law:
+        return self.model_copy(update={"dilation": 0.0}).law(units)
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         rock = self.ucs, *rock_mass_constants(self.gsi, self.mi, self.disturbance)

@@ -33,7 +33,7 @@ MAX_THICKNESS_STEPS = 60  # enough to bisect to the last digit
 class Law:
     constants: Any  # a named tuple of floats
     state: np.dtype = NO_STATE  # of one point
-    # Sets states from stresses, given whether those come from an overburden. Otherwise they start at zero.
+    # Raises states until they hold some stresses, given whether those come from an overburden. They begin at zero.
     start: Callable[[Any, Array, Array, bool], None] | None = None
     secant_moduli: Callable[..., None] | None = None  # if the solver must iterate on the elastic moduli
     symmetric: bool = True  # whether the tangent is
@@ -41,6 +41,7 @@ class Law:
     softening: bool = False  # whether the strength can fall
     slips: bool = False  # whether it needs the width of a shear band
     cracks: bool = False  # whether its state has a `width` and a `normal` to show
+    bound: Law | None = None  # a perfectly plastic law with no dilation, to which the stress is returned afterwards
 
 
 class Point(NamedTuple):

@@ -39,17 +39,19 @@ class Frictional(Table):
         tension = math.inf if self.tension is None else self.tension
         return self.cohesion + more_cohesion, math.tan(math.radians(self.friction)), tension
 
-    def coulomb_radius(self, centre: Array, cohesion: Array | float, factor: float) -> Array:
-        slope = math.tan(math.radians(self.friction)) / factor
-        radius = (cohesion / factor + slope * centre) / math.hypot(1, slope)
-        return radius if self.tension is None else np.minimum(radius, centre + self.tension / factor)
+    def coulomb_radius(self, centre: Array, cohesion: Array | float) -> Array:
+        """Ground that meets its cut-off would open, which trapped water prevents. So it goes on to the corner."""
+        sine, cosine = math.sin(math.radians(self.friction)), math.cos(math.radians(self.friction))
+        radius = cohesion * cosine + centre * sine
+        if self.tension is None:
+            return radius
+        return np.maximum(radius, (cohesion * cosine - self.tension * sine) / (1 - sine))
 
     def coulomb_law(self, reduction: Reduction, gradient: float = 0.0, datum: float = 0.0) -> Law:
         scale, friction, dilation = reduction.strengths(self.friction, self.dilation)
-        cohesion = self.cohesion + reduction.more_cohesion
         per_cohesion = 2 * scale * math.cos(friction)
         tension = NO_CUT_OFF if self.tension is None else self.tension / reduction.factor
-        constants = math.sin(friction), math.sin(dilation), per_cohesion * cohesion, per_cohesion * gradient
+        constants = math.sin(friction), math.sin(dilation), per_cohesion * self.cohesion, per_cohesion * gradient
         return Law(Coulomb(*constants, datum, tension), symmetric=dilation == friction)
 
 
@@ -79,10 +81,17 @@ class MohrCoulomb(Graded, Frictional):
     def envelope(self, y: Array) -> Envelope:
         return self.coulomb_envelope(self.cohesion_gradient * np.maximum((self.datum or 0.0) - y, 0))
 
-    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
-        """Soil that can soften is given its residual cohesion."""
-        lasting = 1.0 if self.residual_cohesion is None else self.residual_cohesion / (self.cohesion or 1)
-        return self.coulomb_radius(centre, lasting * self.envelope(y)[0], factor)
+    @property
+    def _lasting(self) -> float:
+        """The fraction of the cohesion that counts in an undrained strength: soil that softens has its residual."""
+        return 1.0 if self.residual_cohesion is None else self.residual_cohesion / (self.cohesion or 1)
+
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
+        return self.coulomb_radius(centre, self._lasting * self.envelope(y)[0])
+
+    def undrained_law(self, units: Units) -> Law:
+        lasting = self.model_copy(update={"dilation": 0.0, "cohesion": self._lasting * self.cohesion})
+        return lasting.coulomb_law(FULL_STRENGTH, self._lasting * self.cohesion_gradient, self.datum or 0.0)
 
     def widest_band(self, units: Units) -> float:
         return (

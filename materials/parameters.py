@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -22,6 +22,14 @@ Poisson = Annotated[Number, Field(ge=0, lt=0.5)]
 def laterally_confined(poisson: float) -> float:
     """The ratio of horizontal to vertical stress in elastic ground that cannot spread."""
     return poisson / (1 - poisson)
+
+
+def shared_fields(state: Array, kind: np.dtype) -> Array:
+    """States of another kind, with the fields that both kinds have, and zero in the rest."""
+    kept = np.zeros(state.shape, dtype=kind)
+    for name in set(kind.names or ()) & set(state.dtype.names or ()):
+        kept[name] = state[name]
+    return kept
 
 
 def suggest(name: str, known: Iterable[str]) -> str:
@@ -85,6 +93,7 @@ Permeabilities = Annotated[Permeability | float, BeforeValidator(one_or_two), _S
 class Material(Table):
     has_strength: ClassVar[bool] = True
     can_be_undrained: ClassVar[bool] = True
+    compacts: ClassVar[bool] = False  # whether its effective stress can fall as it shears undrained
     unit_weight: Annotated[UnitWeight, Field(ge=0)]
     saturated_unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
     k0: Annotated[Number, Field(ge=0)] | None = None
@@ -120,9 +129,20 @@ class Material(Table):
         axes = np.array([[cosine, -sine], [sine, cosine]])
         return axes * [given.x, given.y] @ axes.T
 
-    def undrained_strength(self, centre: Array, y: Array, factor: float) -> Array:
-        """The radius of the largest Mohr's circle about an effective compression, with the strength over a factor."""
+    @property
+    def frictionless(self) -> bool:
+        """Whether its strength is an undrained strength, given outright."""
+        strength = self.coulomb_strength(np.zeros(1))
+        return strength is not None and strength[1] == 0
+
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
+        """The radius of the Mohr's circle at which it fails undrained in plane strain, from one about a compression."""
         raise NotImplementedError
+
+    @property
+    def least_undrained_strength(self) -> float:
+        """What soil that compacts still has when it has lost its effective stress, if it is sheared far enough."""
+        return 0.0
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         raise NotImplementedError
@@ -139,10 +159,24 @@ class Material(Table):
         """For a law that hardens: the greatest moduli (..., 2) that it can show at some stresses."""
         raise NotImplementedError
 
-    def undrained_law(self, units: Units, factor: float) -> Law | None:
-        """For soil whose effective stress changes as it shears undrained: the law that shows what strength it ends
-        at."""
-        return None
+    def undrained_law(self, units: Units) -> Law:
+        """The law that shows what strength it ends at when it is sheared undrained. It does not dilate."""
+        raise NotImplementedError
+
+    def doubts(self, units: Units) -> Iterator[str]:
+        """What its keys will not do. Each is a sentence that lacks only the material's name."""
+        return iter(())
+
+    def history_from(self, earlier: Material, state: Array, stress: Array, units: Units) -> Array:
+        """The state of points that change to this material, from their state in an earlier one and their stress.
+
+        It keeps every field that the two laws share.
+        """
+        law = self.law(units)
+        kept = shared_fields(state, law.state)
+        if law.start is not None:
+            law.start(law.constants, stress, kept, True)
+        return kept
 
     def at_rest_under(self, vertical: Array) -> Array | float:
         """K0 at some vertical effective stresses."""

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field, model_validator
 
 from materials.jit import subroutine
-from materials.parameters import Material, laterally_confined
+from materials.law import Law
+from materials.parameters import Material, laterally_confined, shared_fields
 from materials.tensors import YY, Triple
 from materials.units import Angle, Invalid, Number, Stress, Units
 
@@ -22,6 +23,9 @@ class Past(NamedTuple):
 
 
 class Preconsolidated(Material):
+    """Soil whose state has a `cap`: the size of the yield surface that its past stress has left."""
+
+    compacts: ClassVar[bool] = True
     friction: Annotated[Angle, Field(gt=0, lt=90)]
     ocr: Annotated[Number, Field(ge=1)] | None = None  # the greatest vertical effective stress over today's
     pop: Annotated[Stress, Field(ge=0)] | None = None  # or less today's
@@ -40,6 +44,33 @@ class Preconsolidated(Material):
     @property
     def unloading_poisson(self) -> float:
         raise NotImplementedError
+
+    @property
+    def has_cap(self) -> bool:
+        return True
+
+    def law_with(self, units: Units, past: Past) -> Law:
+        """Its law at full strength, with states that start from another past."""
+        raise NotImplementedError
+
+    def cap_over_vertical(self, units: Units) -> float:
+        """The size of the cap that each unit of vertical stress leaves, in first loading at rest."""
+        raise NotImplementedError
+
+    def history_from(self, earlier: Material, state: Array, stress: Array, units: Units) -> Array:
+        """It keeps the greatest past vertical stress, unless it gives an `ocr` or a `pop` that the earlier did not."""
+        if not (isinstance(earlier, Preconsolidated) and self._continues(earlier)):
+            return super().history_from(earlier, np.zeros(state.shape, state.dtype), stress, units)
+        law = self.law_with(units, self.past._replace(ocr=1.0, pop=0.0))
+        kept = shared_fields(state, law.state)
+        kept["cap"] *= self.cap_over_vertical(units) / earlier.cap_over_vertical(units)
+        assert law.start is not None
+        law.start(law.constants, stress, kept, False)
+        return kept
+
+    def _continues(self, earlier: Preconsolidated) -> bool:
+        own_past = (self.ocr, self.pop) not in ((None, None), (earlier.ocr, earlier.pop))
+        return self.has_cap and earlier.has_cap and not own_past
 
     def _k0(self, ocr: Array) -> Array:
         """Unloading is elastic, until the soil fails in extension."""

@@ -1,10 +1,17 @@
-"""Strength reduction, and Davis's way of standing associated ground in for non-associated."""
+"""The one definition of reduced strength, and Davis's way of standing associated ground in for non-associated.
+
+Drained ground has its cohesion and tan(friction) divided by the factor. Undrained ground has its undrained strength
+divided. Safety stages of both methods, design stages and the search for a collapse all ask for that here.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
+
+import numpy as np
+from numpy import ndarray as Array
 
 from materials.jit import subroutine
 
@@ -23,8 +30,29 @@ class Reduction:
 
     factor: float = 1.0
     flow: Flow = "own"
-    more_cohesion: float = 0.0  # holds a shallow slip, so that a deeper one can show
-    frictionless: float = 1.0  # a further factor on ground that has no friction, as a design code may ask
+    undrained: float = 1.0  # a further factor on undrained strength, as a design code may ask
+    strict: bool = False  # whether the strength is enforced even at a factor of 1
+
+    @property
+    def enforced(self) -> bool:
+        """Whether a law that can pass its strength must be kept within it."""
+        return self.strict or self.flow != "own" or self.factor != 1
+
+    @property
+    def perfectly_plastic(self) -> bool:
+        """Whether a law gives way to its strength alone, on moduli that stay as they are.
+
+        A collapse load does not depend on stiffness. And no law that hardens can reach a strength that has been raised.
+        """
+        return self.flow != "own" or self.factor < 1
+
+    def factors(self, undrained: Array, spared: Array) -> Array:
+        """The factor on each of some strengths, given which are undrained strengths and which are to be kept."""
+        return np.where(spared, 1.0, self.factor * np.where(undrained, self.undrained, 1.0))
+
+    def on(self, undrained: bool, spared: bool) -> Reduction:
+        """The reduction of one strength."""
+        return replace(self, factor=float(self.factors(np.array(undrained), np.array(spared))), undrained=1.0)
 
     def strengths(self, friction: float, dilation: float) -> tuple[float, float, float]:
         """From angles in degrees: the multiplier on cohesion, and the friction and dilation angles in radians."""

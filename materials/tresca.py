@@ -1,11 +1,13 @@
-"""Undrained ground in a search for a limit: Tresca's law, with a strength of its own at each point.
+"""Undrained ground whose strength is reduced: Tresca's law, with a strength of its own at each point.
 
-The search needs associated flow. Frictional soil would then dilate against its trapped water, gain suction without
-limit, and never collapse. So each point keeps the undrained strength that its effective stress gave at the start.
+A search for a limit needs associated flow. Frictional soil would then dilate against its trapped water, gain suction
+without limit, and never collapse. So each point keeps the undrained strength that its effective stress gave at the
+start, and the factor divides that.
 """
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,28 +21,41 @@ from materials.tensors import FAILED, XX, XY, YY, add_elastic, principal_values
 
 STATE = np.dtype([("undrained_strength", float)])
 SHEAR_STRAINS = np.append(0, np.geomspace(2e-4, 0.5, 24))
+NEARLY_PLANE = 0.05  # the middle principal strain, over the shear. A triaxial test has a third
 
 
 class Tresca(NamedTuple):
     factor: float
-    more_cohesion: float
 
 
-def undrained_law(reduction: Reduction) -> Law:
-    return Law(Tresca(reduction.factor, reduction.more_cohesion), STATE)
+def undrained_law(own: Law, reduction: Reduction) -> Law:
+    """The law of undrained ground under a reduction, from its own at full strength."""
+    strength = Law(Tresca(reduction.factor), STATE)
+    return strength if reduction.perfectly_plastic else replace(own, symmetric=False, bound=strength)
 
 
-def sheared_radius(law: Law, points: Points) -> Array:
-    """The radius of Mohr's circle at which some points end, when they are sheared further with no change of volume."""
-    old = Points(np.arange(len(points.cells)), *(values[points.cells] for values in points[1:]))
-    xx, yy, xy = (old.stress[..., component] for component in (XX, YY, XY))
-    angle, direction = np.arctan2(xy, (xx - yy) / 2), np.zeros(old.stress.shape)
+def plane_shear(stress: Array) -> Array:
+    """The unit shear strain in the plane that carries some stresses further the way that they have gone."""
+    xx, yy, xy = (stress[..., component] for component in (XX, YY, XY))
+    angle, direction = np.arctan2(xy, (xx - yy) / 2), np.zeros(stress.shape)
     direction[..., XX], direction[..., YY], direction[..., XY] = np.cos(angle) / 2, -np.cos(angle) / 2, np.sin(angle)
-    status, work, no_tangent = (
-        np.zeros(angle.shape, dtype=np.int8),
-        np.zeros((WORK_ROWS, 6)),
-        np.zeros((*angle.shape, 0, 0)),
-    )
+    return direction
+
+
+def triaxial_shear(strain: Array) -> tuple[Array, Array]:
+    """Some strains as unit shears with no change of volume, and whether each is far from plane."""
+    shear = strain.copy()
+    shear[..., :3] -= strain[..., :3].mean(axis=-1, keepdims=True)
+    principal = principal_values(shear * np.where(np.arange(shear.shape[-1]) < 3, 1.0, 0.5))
+    size = np.ptp(principal, axis=-1)
+    return shear / (size[..., None] + 1e-300), np.abs(principal[..., 1]) > NEARLY_PLANE * size
+
+
+def sheared_radius(law: Law, points: Points, direction: Array) -> Array:
+    """The radius of Mohr's circle at which some points end, when they are sheared further in a direction."""
+    old = Points(np.arange(len(points.cells)), *(values[points.cells] for values in points[1:]))
+    shape = direction.shape[:-1]
+    status, work, no_tangent = np.zeros(shape, dtype=np.int8), np.zeros((WORK_ROWS, 6)), np.zeros((*shape, 0, 0))
     for step in np.diff(SHEAR_STRAINS):
         new = old._replace(stress=np.zeros(old.stress.shape), state=old.state.copy())
         update_points(law.constants, old, step * direction, new, no_tangent, status, work)
@@ -53,5 +68,5 @@ def sheared_radius(law: Law, points: Points) -> Array:
 @implements(Tresca)
 def update(law: Tresca, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array) -> int:
     add_elastic(point.bulk, point.shear, before, strain, stress)
-    line = 0.0, 0.0, 2 * (state.undrained_strength + law.more_cohesion) / law.factor
+    line = 0.0, 0.0, 2 * state.undrained_strength / law.factor
     return enforce(line, NO_CUT_OFF, point.bulk, point.shear, point.work, stress, tangent)

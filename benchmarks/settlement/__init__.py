@@ -12,6 +12,7 @@ from benchmarks.settlement import berlin, elements, troughs
 
 CASES = {
     "elements": elements.rows,
+    "plaxis": elements.as_in_plaxis,
     "cavity": elements.cavity,
     "berlin": berlin.rows,
     "troughs": troughs.rows,

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import fem
+from benchmarks.independent.hardening import Sand
 from benchmarks.random_models import Tables, box
 from benchmarks.rows import Row, near
 
@@ -15,15 +16,34 @@ SAND: Tables = dict(model="hardening_soil", unit_weight=0, e50=3e4, exponent=0.5
 INDICES = dict(compression_index=0.2 * math.log(10), swelling_index=0.04 * math.log(10), void_ratio=1)
 CLAY: Tables = dict(model="cam_clay", unit_weight=0, friction=30, poisson=0.3) | INDICES  # M is 1.2
 INTEGRATED, SHARES = "integrated apart", (0.25, 0.5, 0.75, 0.9, 1.0)
-STRAINS = {
-    "the cap far away": (100, (0.1591, 0.4484, 1.1381, 2.3070, 4.7165)),
-    "normally consolidated": (1, (0.1794, 0.4994, 1.2250, 2.4165, 4.8414)),
+CONE_ALONE = (0.1591, 0.4484, 1.1381, 2.3070, 4.7165)  # axial strains in %, at those shares of the strength
+LOOSE: Tables = SAND | dict(e50=1382, eoed=1265, eur=10180, dilation=0)
+# PLAXIS's drained tests on that soil, from A. E. Gavidia's "Triaxial-test-Plaxis". For each cell pressure: the secant
+# at half the strength; and the deviator and the volumetric strain in %, at an axial strain of 2% and of 20%.
+PLAXIS = {
+    50: (974, (28.7, 107.9), (1.24, 5.82)),
+    100: (1376, (43.6, 190.8), (1.28, 7.13)),
+    200: (1946, (64.3, 327.0), (1.30, 8.42)),
 }
 
 
+def as_in_plaxis() -> Iterator[Row]:
+    for cell, (secant, deviators, volumes) in PLAXIS.items():
+        test, start = fem.triaxial(LOOSE, cell, 0.2), f"triaxial at {cell} kPa"
+        half = cell / (1 / math.sin(math.radians(35)) - 1)
+        yield near(f"{start}: E50", secant, "PLAXIS", half / np.interp(half, test.deviator, test.axial_strain), 0.02)
+        for strain, deviator, volume in zip((0.02, 0.2), deviators, volumes, strict=True):
+            found = float(np.interp(strain, test.axial_strain, test.deviator))
+            yield near(f"{start}: q at {strain:.0%}", deviator, "PLAXIS", found, 0.02)
+            found = 100 * float(np.interp(strain, test.axial_strain, test.volumetric_strain))
+            yield near(f"{start}: volumetric strain at {strain:.0%}, %", volume, "PLAXIS", found, 0.05)
+
+
 def _hardening_soil() -> Iterator[Row]:
-    strength = 200 / (1 / math.sin(math.radians(35)) - 1)
-    for name, (ocr, strains) in STRAINS.items():
+    sand = Sand(initial=3e4, eoed=3e4, eur=9e4, exponent=0.5, friction=35, dilation=5).with_secant(3e4)
+    strength = sand.strength()
+    with_cap = [round(100 * sand.axial_strain(share * strength), 4) for share in SHARES]
+    for name, ocr, strains in (("the cap far away", 100, CONE_ALONE), ("normally consolidated", 1, with_cap)):
         for share, strain in zip(SHARES, strains, strict=True):  # the last reading of a test is exactly at its strain
             test = fem.triaxial(SAND | dict(ocr=ocr), 100, strain / 100)
             yield near(f"triaxial, {name}: q / qf at {strain}%", share, INTEGRATED, test.deviator[-1] / strength, 0.01)

@@ -24,7 +24,7 @@ from materials.spectral import WORK_ROWS
 from materials.tensors import SITE_SIZE, XX, YY, ZZ
 from materials.units import Units
 
-STEPS = 30  # along a triaxial test
+STEPS = 80  # along a triaxial test. So many put the fitted e50 under 1% high
 GROWTH = 1.15  # the most that an oedometer's stress changes in one step
 MAX_ITERATIONS = 30
 UNLOADING_RATIO = 3.0  # Eur over E50 where no test unloads

@@ -121,6 +121,8 @@ def without_effect(model: Definition) -> list[str]:
             for name, material in model.materials.items()
             if material.k0 is not None and name in used
         ]
+    for name, material in model.materials.items():
+        found += [f"materials.{name} {doubt}" for doubt in material.doubts(SYSTEMS[model.units])]
     for name, load in model.loads.items():
         if load.cable is not None and (given := load.force or load.move):
             head, onward = model.cables[load.cable].path()[:2]

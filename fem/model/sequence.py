@@ -34,6 +34,11 @@ class Phase:
     def digs(self) -> bool:
         return any(table == "regions" for table, _ in self.removed)
 
+    def load_factor(self, permanent: bool) -> float:
+        if (design := self.stage.design) is None:
+            return 1.0
+        return design.permanent if permanent else design.variable
+
     def materials_in_use(self) -> list[str]:
         return sorted({self.materials[name] for name in self.names("regions")})
 

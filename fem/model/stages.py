@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_v
 from fem.model.boundary import Components
 from fem.model.design import DesignSwitch
 from fem.model.ground import Names
-from fem.model.structures import Stiffness
+from fem.model.structures import NewStiffness
 from fem.model.water import StageWater
 from materials.parameters import Table
 from materials.units import Invalid, Number, Stress, Time
@@ -68,7 +68,7 @@ class Stage(Table):
     remove: Names = ()
     add: Names = ()
     materials: dict[str, str] = Field(default_factory=dict)  # region: its material from this stage on
-    beams: dict[str, Stiffness] = Field(default_factory=dict)  # from this stage on
+    beams: dict[str, NewStiffness] = Field(default_factory=dict)  # from this stage on
     each: str | None = None  # repeat it for each member of this dig, fill or pattern
     water: StageWater | None = None  # from this stage on
     kh: Seismic | None = None

@@ -53,6 +53,12 @@ class Stiffness(Table):
         return self.axial_stiffness or before[0], self.bending_stiffness or before[1]
 
 
+class NewStiffness(Stiffness):
+    """A beam's from some stage on."""
+
+    creep: StrictBool = False  # whether it acts on the load that the beam carries already, and not only on later ones
+
+
 class Beam(OnEdges, Stiffness):
     on: str | None = None  # in place of a line: one along each lift of a dig or a fill
     thickness: Size | None = None  # of a solid section

@@ -25,11 +25,13 @@ class Governing:
     def __init__(self, run: RunData, stages: Sequence[StageData], walls: Sequence[Wall]) -> None:
         self.run, self.faults = run, list[str]()
         for stage in run.stages:
-            if stage.status != CONVERGED:
+            if stage.is_design and stage.status == COLLAPSED:
+                self.faults.append(f"The design check {stage.name!r} FAILS.")
+            elif stage.status != CONVERGED:
                 self.faults.append(
                     f"Stage {stage.name!r} {'collapsed' if stage.status == COLLAPSED else 'did not converge'}."
                 )
-        rows = list(self._limits())
+        rows = [*self._limits(), *self._margins()]
         for design in (False, True):
             chosen = [stage for stage in stages if stage.is_design == design]
             rows += self._movements(chosen) if not design else ()
@@ -41,9 +43,13 @@ class Governing:
 
     @property
     def verdict(self) -> str:
-        if not self.run.converged:
-            return " ".join(["The analysis did not finish.", *self.faults])
-        return " ".join(["Every stage converged.", *self.faults])
+        if self.run.converged:
+            return " ".join(["Every stage converged.", *self.faults])
+        if all(
+            stage.status == CONVERGED or (stage.is_design and stage.status == COLLAPSED) for stage in self.run.stages
+        ):
+            return " ".join(self.faults)
+        return " ".join(["The analysis did not finish.", *self.faults])
 
     def _limits(self) -> Iterator[Row]:
         for key in LIMIT_KEYS:
@@ -57,6 +63,13 @@ class Governing:
                 if key == "factor_of_safety" and least[key] < 1:
                     self.faults.append(f"The factor of safety is under 1 in {least['name']!r}.")
 
+    def _margins(self) -> Iterator[Row]:
+        if found := [stage for stage in self.run.summary["stages"] if stage.get("design_margin") is not None]:
+            least = min(found, key=lambda stage: stage["design_margin"])
+            error = "not estimated" if least["mesh_error"] is None else f"{least['mesh_error']:.1%}"
+            name = "least design margin" if len(found) > 1 else "design margin"
+            yield [name, least["design_margin"], "", least["name"], f"it needs 1; mesh error {error}"]
+
     def _movements(self, stages: Sequence[StageData]) -> Iterator[Row]:
         sizes = {stage["name"]: stage.get("max_movement", 0.0) for stage in self.run.summary["stages"]}
         if not (moved := [stage for stage in stages if sizes[stage.name]]):
@@ -66,7 +79,7 @@ class Governing:
         deepest = max(moved, key=lambda stage: stage.settlement.surface.max_settlement)
         found, peck = deepest.settlement, ""
         if deepest.asks_for_settlement and found.openings:
-            peck = f"Peck's trough of the same volume: {scale * found.empirical.max_settlement:.3g} {unit}"
+            peck = f"Peck's trough of the same volume loss: {scale * found.empirical.max_settlement:.3g} {unit}"
         yield ["greatest settlement of the surface", scale * found.surface.max_settlement, unit, deepest.name, peck]
 
     def _against(self, name: str, force: float, capacity: float | None) -> str:

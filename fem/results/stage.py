@@ -17,6 +17,7 @@ from fem.model.extrusion import SAME
 from fem.model.sequence import Phase, phases
 from fem.model.water import DRY
 from fem.results.admissible import admissible
+from fem.results.losses import digging_of
 from fem.results.sampling import Sheet
 from fem.results.sections import section_of
 from fem.results.surface import Surface
@@ -247,15 +248,9 @@ class StageData:
     @cached_property
     def settlement(self) -> Settlement:
         """Not for a safety stage."""
-        built = [
-            section_of(record, self.z or 0.0).active
-            for record in self.earlier
-            if not is_safety(record) and "design" not in record.figures
-        ]
-        factors = [stage.trough_factor for stage in self.model.stages if stage.trough_factor]
-        return Settlement(
-            self.model, self.record, np.any([self.record.active, *built], axis=0) & ~self.record.active, *factors[-1:]
-        )
+        earlier = [record for record in self.earlier if not is_safety(record) and "design" not in record.figures]
+        built = [*(section_of(record, self.z or 0.0) for record in earlier), self.record]
+        return Settlement(self.model, self.record, digging_of(self.model, built))
 
     @property
     def asks_for_settlement(self) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.results.stage import MOVEMENTS, StageData
+from fem.solvers.record import LENGTHS
 
 
 def summarise(stage: StageData) -> dict[str, Any]:
@@ -56,7 +57,7 @@ def _drop_impossible_movements(stage: StageData, summary: dict[str, Any]) -> Non
         sizes += [(summary[table][name], np.hypot(np.ptp(v["x"]), np.ptp(v["y"]))) for name, v in group.items()]
     for values, size in sizes:
         for key, value in values.items():
-            if key.removeprefix("max_").removeprefix("min_") in (*MOVEMENTS, "slip", "opening") and abs(value) > size:
+            if key.removeprefix("max_").removeprefix("min_") in (*MOVEMENTS, *LENGTHS) and abs(value) > size:
                 values[key] = None
 
 

@@ -24,8 +24,8 @@ def settlement(found: Settlement, buildings: Mapping[str, Building], ax: Axes, s
     width = found.trough.width if len(found.openings) == 1 else None
     ax.plot(x, -scale * uy, linewidth=2, label="computed" + (f", i = {width:.3g} {units.length}" if width else ""))
     if found.openings:
-        peck, factor = found.empirical, found.openings[-1].trough_factor
-        ax.plot(peck.x, -scale * peck.uy, "C3--", label=f"Peck, K = {factor:g}")
+        peck, factors = found.empirical, dict.fromkeys(f"{each.trough_factor:g}" for each in found.openings)
+        ax.plot(peck.x, -scale * peck.uy, "C3--", label=f"Peck, K = {' and '.join(factors)}")
     ax.plot(x, scale * ux, "C7", linewidth=0.8, label="horizontal, to the right")
     for name, building in buildings.items():
         ax.axvspan(building.start, building.end, color="0.92", zorder=0)

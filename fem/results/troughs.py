@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from fem.errors import InputError
 from fem.model.buildings import Building
 from fem.model.definition import Definition
+from fem.results.losses import Digging
 from fem.results.surface import Surface
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.surface import surface_nodes
@@ -28,6 +29,7 @@ IN_CLAY, IN_SAND, SANDY = 0.5, 0.35, 30
 # model's edge, or if the ground beside it heaves by this share of its volume.
 FLAT, EDGE, HEAVE = 0.8, 0.2, 0.15
 REACH, POINTS = 5, 400  # Peck's trough is drawn out to so many times i
+TUNNEL_KEYS = ("x", "depth", "volume_loss", "trough_factor", "max_settlement")  # of each, in the summary
 
 
 @dataclass(frozen=True)
@@ -38,44 +40,67 @@ class Opening:
     depth: float
     area: float
     trough_factor: float
+    volume_loss: float
+    stage: int  # the position of the last stage that dug it
+
+    @property
+    def width(self) -> float:
+        """Peck's i."""
+        return self.trough_factor * self.depth
+
+    @property
+    def max_settlement(self) -> float:
+        """Of its own Peck trough."""
+        return self.volume_loss * self.area / (math.sqrt(2 * math.pi) * self.width)
 
 
 class Settlement:
-    """`dug` is the cells that have been removed. `trough_factor` is Peck's K, if the user gave one."""
-
-    def __init__(self, model: Definition, record: Record, dug: Array, trough_factor: float | None = None) -> None:
+    def __init__(self, model: Definition, record: Record, digging: Digging) -> None:
         assert record.fields is not None
-        self.model, self.record, self.dug, self.trough_factor = model, record, dug, trough_factor
+        self.model, self.record, self.digging = model, record, digging
         mesh, nodes = record.mesh, surface_nodes(record.mesh, record.active)
         x, self._level = np.maximum.accumulate(mesh.nodes[nodes, 0]), mesh.nodes[nodes, 1]
         ux, uy, uz = record.fields.displacement[nodes].T
         # A side that the digging reaches, and that holds the ground, is a plane of symmetry.
-        reached = np.concatenate(
-            [mesh.nodes[b.corners[dug[span]], 0].ravel() for b, span in zip(mesh.blocks, mesh.spans, strict=True)]
-        )
-        sides = [
-            float(x[end]) for end in (0, -1) if ux[end] == 0 and (np.abs(reached - x[end]) <= mesh.tolerance).any()
-        ]
+        sides = [float(x[end]) for end in (0, -1) if ux[end] == 0 and self._reaches(digging.dug, x[end])]
         self.surface = Surface(x, ux, uy, uz, mirror=sides[0] if len(sides) == 1 else None)
+
+    def _reaches(self, cells: Array, x: float) -> bool:
+        mesh = self.record.mesh
+        corners = [block.corners[cells[span]].ravel() for block, span in zip(mesh.blocks, mesh.spans, strict=True)]
+        return bool((np.abs(mesh.nodes[np.concatenate(corners), 0] - x) <= mesh.tolerance).any())
 
     @cached_property
     def openings(self) -> list[Opening]:
-        mesh, surface, edges = self.record.mesh, self.surface, self.record.mesh.edges
-        inner = (edges.right >= 0) & self.dug[edges.left] & self.dug[edges.right]
+        """In the order in which they were dug. A tunnel beside a plane of symmetry comes after its mirror image."""
+        if self.model.analysis == "axisymmetric":
+            return []
+        mesh, edges, dug, mirror = self.record.mesh, self.record.mesh.edges, self.digging.dug, self.surface.mirror
+        inner = (edges.right >= 0) & dug[edges.left] & dug[edges.right]
         links = coo_array((np.ones(inner.sum()), (edges.left[inner], edges.right[inner])), (mesh.cell_count,) * 2)
         body, found = connected_components(links, directed=False)[1], []
-        for label in np.unique(body[self.dug]) if self.model.analysis != "axisymmetric" else ():
-            areas, centres = mesh.areas[body == label], mesh.centroids[body == label]
-            (x, y), halves = areas @ centres / areas.sum(), 1
-            if surface.mirror is not None and (np.abs(centres[:, 0] - surface.mirror) < 2 * np.sqrt(areas)).any():
-                x, halves = surface.mirror, 2
-            if (depth := float(np.interp(x, surface.x, self._level) - y)) > 0:
-                opening = Opening(
-                    float(x), depth, halves * float(areas.sum()), self.trough_factor or self._factor(x, y, depth)
-                )
-                images = [] if surface.mirror is None or halves == 2 else [2 * surface.mirror - opening.x]
-                found += [opening, *(Opening(image, depth, opening.area, opening.trough_factor) for image in images)]
-        return found
+        for label in np.unique(body[dug]):
+            if (opening := self._opening(body == label)) is None:
+                continue
+            if mirror is not None and opening.x != mirror:
+                found.append(replace(opening, x=2 * mirror - opening.x))
+            found.append(opening)
+        return sorted(found, key=lambda opening: opening.stage)
+
+    def _opening(self, cells: Array) -> Opening | None:
+        """None if it is an open cut."""
+        mesh, digging, mirror = self.record.mesh, self.digging, self.surface.mirror
+        areas = mesh.areas[cells]
+        area, (x, y) = float(areas.sum()), areas @ mesh.centroids[cells] / areas.sum()
+        loss = float(areas @ digging.volume_loss[cells] / area)
+        if mirror is not None and self._reaches(cells, mirror):
+            x, area = mirror, 2 * area
+        if (depth := float(np.interp(x, self.surface.x, self._level) - y)) <= 0:
+            return None
+        given = digging.trough_factor[cells][np.argsort(digging.stage[cells])]
+        given = given[~np.isnan(given)]
+        factor = float(given[-1]) if len(given) else self._factor(x, y, depth)
+        return Opening(float(x), depth, area, factor, loss, int(digging.stage[cells].max()))
 
     def _factor(self, x: float, y: float, depth: float) -> float:
         """The mean over the ground above the axis."""
@@ -92,28 +117,21 @@ class Settlement:
 
     @property
     def volume_loss(self) -> float:
-        return float(self.trough.volume / sum(opening.area for opening in self.openings))
+        """Of the computed trough, over the tunnels that were dug since the last reset, or over all if none was."""
+        since_reset = [each for each in self.openings if each.stage >= self.digging.last_reset]
+        return float(self.trough.volume / sum(opening.area for opening in since_reset or self.openings))
 
     @cached_property
     def empirical(self) -> Surface:
-        """Peck's Gaussian trough of the same volume. The ground moves towards each tunnel's axis."""
-        widths = [each.trough_factor * each.depth for each in self.openings]
-        spans = [
-            each.x + REACH * width * np.linspace(-1, 1, POINTS + 1)
-            for each, width in zip(self.openings, widths, strict=True)
-        ]
+        """The sum of each tunnel's own Gaussian trough, by Peck. The ground moves towards each tunnel's axis."""
+        spans = [each.x + REACH * each.width * np.linspace(-1, 1, POINTS + 1) for each in self.openings]
         ends = self.surface.x[[0, -1]]
         x = np.concatenate([*spans, ends, [] if self.surface.mirror is None else 2 * self.surface.mirror - ends])
         x = np.sort(x)
         x = x[np.append(True, np.diff(x) > 1e-6 * np.ptp(x))]
         ux, uy = np.zeros((2, len(x)))
-        for each, width in zip(self.openings, widths, strict=True):
-            down = (
-                self.volume_loss
-                * each.area
-                / (math.sqrt(2 * math.pi) * width)
-                * np.exp(-(((x - each.x) / width) ** 2) / 2)
-            )
+        for each in self.openings:
+            down = each.max_settlement * np.exp(-(((x - each.x) / each.width) ** 2) / 2)
             ux, uy = ux - down * (x - each.x) / each.depth, uy - down
         return Surface(x, ux, uy, 0 * x)
 
@@ -121,7 +139,7 @@ class Settlement:
         last = self.openings[-1]
         return {
             "max_settlement": self.empirical.max_settlement,
-            "trough_width": last.trough_factor * last.depth,
+            "trough_width": last.width,
             "trough_factor": last.trough_factor,
             "buildings": damage_on(self.empirical, buildings),
         }
@@ -160,6 +178,7 @@ class Settlement:
                 "max_settlement": self.trough.max_settlement,
                 "trough_width": self.trough.width,
                 "volume_loss": self.volume_loss,
+                "tunnels": [{key: getattr(each, key) for key in TUNNEL_KEYS} for each in self.openings],
                 "empirical": self.empirical_summary(self.model.buildings),
             }
         return entries

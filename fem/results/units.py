@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from fem.solvers.record import LENGTHS
 from materials.units import Units
 
 
@@ -13,7 +14,7 @@ def field_unit(field: str, units: Units) -> str:
 
 def structure_unit(table: str, quantity: str, units: Units) -> str:
     force, length = units.force, units.length
-    if quantity in ("slip", "opening", "ux", "uy"):
+    if quantity in LENGTHS:
         return length
     if table in ("interfaces", "springs"):
         return units.stress

@@ -15,6 +15,7 @@ from elements.shapes import SOLIDS
 from fem.results.stage import StageData
 from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.probes import Probes
+from fem.solvers.record import OWN_MOVEMENT
 
 FORCES = ("moment", "shear", "thrust", "hoop_thrust")
 BESIDE = 0.02  # of an element's length: how far from it the ground is read
@@ -69,7 +70,7 @@ class Wall:
         return bool((self.normals[:, 0] > 0.7).all() or (self.normals[:, 0] < -0.7).all())
 
     def along(self, stage: StageData) -> dict[str, Array]:
-        """Its forces and movements (element, end), with NaN where it is not yet built."""
+        """Its forces (element, end), and its deflection since it was built. They are NaN where it is not yet built."""
         found: dict[str, Array] = {}
         middles = KDTree(self.ends.mean(axis=1))
         for name in set(self.members) & stage.fields.structures.get(self.table, {}).keys():
@@ -77,10 +78,13 @@ class Wall:
             ends = _places(self.table, values)
             rows = middles.query(ends.mean(axis=1))[1]
             turned = np.einsum("ei,ei->e", ends[:, 1] - ends[:, 0], np.diff(self.ends[rows], axis=1)[:, 0]) < 0
-            own = {key: _ends(self.table, values, key) for key in (*FORCES, "ux", "uy") if key in values}
+            own = {key: _ends(self.table, values, key) for key in FORCES if key in values}
             if self.table == "linings":
-                own = {key: each for key, each in own.items() if key != "shear"}
-                own |= {key: stage.sample(key, ends) for key in ("ux", "uy")}
+                own.pop("shear")
+            for axis, since_built in zip(("ux", "uy"), OWN_MOVEMENT, strict=True):
+                # Results that were saved without its own movement have only that since the last reset.
+                key = since_built if since_built in values else axis
+                own[axis] = _ends(self.table, values, key) if key in values else stage.sample(axis, ends)
             for key, each in own.items():
                 each = np.where(turned[:, None], each[:, ::-1] * (-1 if key == "moment" else 1), each)
                 found.setdefault(key, np.full(self.distance.shape, np.nan))[rows] = each
@@ -104,7 +108,9 @@ class Wall:
         earth, water = -(read[:, 0] * x**2 + read[:, 1] * y**2 + 2 * read[:, 3] * x * y), read[:, 4]
         inner = 1 + np.flatnonzero(np.convolve(probes.cells >= 0, np.ones(3))[2:-2] == 3)
         earth[inner] = (earth[inner - 1] + 2 * earth[inner] + earth[inner + 1]) / 4  # yielding ground zigzags
-        return earth, np.where(probes.cells < 0, self._free_water(stage, places, side), water)
+        water = np.where(probes.cells < 0, self._free_water(stage, places, side), water)
+        effects = stage.record.figures["design"]["effects"] if stage.is_design else 1.0
+        return effects * earth, effects * water
 
     def _free_water(self, stage: StageData, places: Array, side: int) -> Array:
         """The pressure at some places beside it, if they have no ground."""

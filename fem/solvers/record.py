@@ -10,6 +10,8 @@ from numpy import ndarray as Array
 from meshes.mesh import Mesh
 
 CONVERGED, COLLAPSED, NOT_CONVERGED = "converged", "collapsed", "not_converged"
+OWN_MOVEMENT = ("ux_since_built", "uy_since_built")
+LENGTHS = ("ux", "uy", *OWN_MOVEMENT, "slip", "opening")  # the movements that structures report
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class Mechanism:
 
     displacement: Array
     strain: list[Array]
+    slab_rise: dict[str, float] = field(default_factory=dict)  # the greatest of each beam that is not upright
 
 
 @dataclass(eq=False)

@@ -43,7 +43,7 @@ class Domain(Ground):
             *self.waters,
             *(part for table in self.structures for part in table.parts),
         ]
-        self._spared: Collection[str] = ()
+        self.spared: Collection[str] = ()
         # The drained cells whose water is trapped. The supports help to decide that, so a construction sets it.
         self.shut_in: Callable[[Phase], Array] = lambda phase: np.zeros(self.cut.mesh.cell_count, dtype=bool)
 
@@ -82,14 +82,14 @@ class Domain(Ground):
         for water in self.waters:
             water.place()
         self.beams.stiffen(phase.stiffness)
-        self.interfaces.touch(materials, active, phase.names("interfaces"))
         for table in self.structures:
+            table.follow_soil(materials, active, phase.names(table.table))
             table.place(phase.names(table.table), active)
 
     def reduce(self, strengths: Strengths, spared: Collection[str] = ()) -> None:
         """The regions named in `spared` keep their strength."""
-        if spared != self._spared:
-            self._spared, cells = spared, self.cells_of(spared)
+        if spared != self.spared:
+            self.spared, cells = spared, self.cells_of(spared)
             for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
                 solid.spared = cells[span]
             for table in self.structures:
@@ -97,14 +97,30 @@ class Domain(Ground):
         for part in self.parts:
             part.reduce(strengths)
 
-    def strengthen(self, cells: Array) -> None:
-        """Choose the cells that take the cohesion that a reduction adds."""
+    def hold(self, cells: Array) -> None:
+        """Choose the cells that are kept elastic."""
         for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
-            solid.strengthened = cells[span]
+            if not np.array_equal(solid.held, cells[span]):
+                solid.held = cells[span]
+
+    @property
+    def held(self) -> Array:
+        return np.concatenate([solid.held for solid in self.solids])
+
+    def hold_strengths(self, movement: Array | None = None) -> None:
+        """Give undrained ground the strength that its effective stress implies, if it is to move in some way."""
+        for solid in self.solids:
+            solid.hold_strength(solid.implied_strength(movement))
 
     def mechanism(self, movement: Array) -> Mechanism:
         unit = movement / (self.largest(movement) or 1)
-        return Mechanism(self.nodal(unit), [solid.strains(unit) for solid in self.solids])
+        rise = {}
+        for name in filter(self.beams.is_built, self.beams.names):
+            nodes = self.beams.nodes_of(name).ravel()
+            width, height = np.ptp(self.xy[nodes, :2], axis=0)
+            if width > height:
+                rise[name] = float(self.nodal(unit, nodes)[:, 1].max())
+        return Mechanism(self.nodal(unit), [solid.strains(unit) for solid in self.solids], rise)
 
     def largest(self, movement: Array) -> float:
         """The greatest movement of the ground, a beam or a cable."""

@@ -10,6 +10,8 @@ from materials.jit import kernel
 from materials.tensors import XX, YY, ZZ
 from meshes.mesh import Mesh
 
+ROUNDED = 0.01  # a stress that is typed with three digits is out by less than this
+
 
 def overburden(mesh: Mesh, unit_weights: Array, points: Array) -> Array:
     """The weight of the column of ground above each point, given each cell's unit weight."""
@@ -48,3 +50,19 @@ def set_at_rest(domain: Domain, vertical: list[Array]) -> None:
         if not domain.kinematics.plane_stress:
             stress[..., ZZ] = stress[..., XX]
         solid.prestress(stress)
+
+
+def set_uniform(domain: Domain, stress: Array) -> None:
+    """Start from one stress, tension positive. `k0` plays no part.
+
+    Each soil takes it for ground at rest if it is the stress that its own past would leave. Otherwise it takes it for
+    the stress in a test cell.
+    """
+    vertical = -stress[YY]
+    at_rest = []
+    for material in domain.materials:
+        horizontal = material.model_copy(update={"k0": None}).at_rest_under(vertical) * vertical
+        at_rest.append(np.allclose(-stress[[XX, ZZ]], horizontal, rtol=ROUNDED))
+    for solid in domain.solids:
+        in_ground = np.array(at_rest)[solid.committed["material"]]
+        solid.prestress(np.broadcast_to(stress, solid.committed["stress"].shape), in_ground)

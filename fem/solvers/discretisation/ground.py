@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -125,15 +124,25 @@ class Ground:
     def size(self) -> int:
         return self.unknowns.size
 
-    @cached_property
-    def cell_moduli(self) -> Array:
-        """The bulk and shear modulus that each cell's material starts with."""
-        mesh = self.cut.mesh
-        moduli = np.zeros((mesh.cell_count, 2))
-        for index, name in enumerate(mesh.regions):
-            cells, material = mesh.cell_region == index, self.model.materials[self.model.regions[name].material]
-            moduli[cells] = material.moduli_at(self.units, mesh.centroids[cells, 1])
+    def cell_moduli(self, materials: Array, cells: Array) -> Array:
+        """The bulk and shear modulus (..., 2) that some cells start with, given the material of every cell."""
+        moduli, levels = np.zeros((*cells.shape, 2)), self.cut.mesh.centroids[cells, 1]
+        for index in np.unique(materials[cells]).tolist():
+            own = materials[cells] == index
+            moduli[own] = self.materials[index].moduli_at(self.units, levels[own])
         return moduli
+
+    def stiffest_shear(self, cell: int) -> float:
+        """The greatest shear modulus among the materials that any stage gives to a cell."""
+        model, mesh = self.model, self.cut.mesh
+        region = mesh.regions[mesh.cell_region[cell]]
+        first = model.regions[region].material
+        names = {first, *(stage.materials.get(region, first) for stage in model.stages)}
+        return max(float(model.materials[name].moduli_at(self.units, mesh.centroids[cell, 1])[1]) for name in names)
+
+    def has_undrained_strength(self, materials: Array) -> Array:
+        """Whether each of some materials, by number, is undrained or has no friction."""
+        return np.array([material.undrained or material.frictionless for material in self.materials])[materials]
 
     def sides_in_ground(self, edges: Array, active_cells: Array) -> tuple[Array, Array]:
         """Whether each edge has an active cell on its left, and on its right."""

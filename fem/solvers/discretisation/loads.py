@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 
 import numpy as np
 from numpy import ndarray as Array
+from scipy.spatial import KDTree
 
 from elements.geometry import EdgeGeometry
 from fem.errors import InputError
@@ -39,10 +41,6 @@ class Forces(ABC):
     @abstractmethod
     def carried(self, phase: Phase) -> bool:
         """Whether there is something under all of it."""
-
-    def blanket(self, phase: Phase) -> float:
-        """The pressure, if it is a level surcharge on top of the whole width of the ground; otherwise zero."""
-        return 0.0
 
 
 class PointForce(Forces):
@@ -81,6 +79,13 @@ class SpreadForces(Forces):
     geometry: EdgeGeometry
     inward: Array  # +1 where a pressure pushes to the left of an edge, -1 where to the right
 
+    @abstractmethod
+    def traction(self, phase: Phase) -> Array:
+        """At each point (edge, point, 2 or 3)."""
+
+    def forces(self, phase: Phase) -> Array:
+        return edge_forces(self.domain, self.nodes, self.geometry, self.traction(phase))
+
     def _traction(self, acting: Array, top: float) -> Array:
         load, positions = self.load, self.geometry.positions
         if load.traction is not None:
@@ -110,14 +115,14 @@ class BeamLoad(SpreadForces):
     def carried(self, phase: Phase) -> bool:
         return self.load.beam in phase.names("beams")
 
-    def forces(self, phase: Phase) -> Array:
+    def traction(self, phase: Phase) -> Array:
         acting, top = np.full(len(self.nodes), self.carried(phase)), self.domain.xy[self.nodes, 1].max()
         if self.load.compaction is not None and self.load.compaction.excess:
             # The fill is in the model, so its top is the highest ground beside the beam.
             edges = self.domain.beams.edges_under(self.nodes)
             beside = np.any(self.domain.sides_in_ground(edges, self.domain.active_cells(phase)), axis=0)
             top = self.domain.xy[self.domain.cut.left[edges[beside]], 1].max(initial=-np.inf)
-        return edge_forces(self.domain, self.nodes, self.geometry, self._traction(acting, top))
+        return self._traction(acting, top)
 
 
 class EdgeLoad(SpreadForces):
@@ -153,16 +158,8 @@ class EdgeLoad(SpreadForces):
     def carried(self, phase: Phase) -> bool:
         return bool(self._grounded(phase).all())
 
-    def forces(self, phase: Phase) -> Array:
-        return edge_forces(self.domain, self.nodes, self.geometry, self._traction(self._grounded(phase), np.nan))
-
-    def blanket(self, phase: Phase) -> float:
-        xy = self.domain.xy
-        ground = np.concatenate([solid.nodes[solid.active].ravel() for solid in self.domain.solids])
-        (x, y), depth = xy[self.nodes[:, :2], :2].T, np.ptp(xy[self.nodes, 2:], axis=1).prod(axis=1)
-        on_top = np.abs(y - xy[ground, 1].max()).max() <= self.domain.mesh.tolerance
-        whole = np.abs(x[1] - x[0]) @ depth >= np.ptp(xy[ground, 0]) * self.domain.thickness * (1 - 1e-6)
-        return self.load.pressure if isinstance(self.load.pressure, float) and on_top and whole else 0.0
+    def traction(self, phase: Phase) -> Array:
+        return self._traction(self._grounded(phase), np.nan)
 
 
 class EndLoad(Forces):
@@ -178,6 +175,32 @@ class EndLoad(Forces):
             areas = (patch.areas * domain.active_cells(phase)[patch.cells, None]) @ patch.values
             np.add.at(domain.unknowns.by_node(total), patch.nodes, areas[..., None] * stress)
         return total
+
+
+def blanket(domain: Domain, loads: Iterable[Forces], phase: Phase) -> tuple[float, Array]:
+    """The pressure that some loads together put on the whole width of level ground, and its forces."""
+    xy, tolerance = domain.xy, domain.mesh.tolerance
+    ground = xy[np.concatenate([solid.nodes[solid.active].ravel() for solid in domain.solids])]
+    spread = [load for load in loads if isinstance(load, SpreadForces)]
+    nodes = np.vstack([load.nodes for load in spread]) if spread else np.empty((0, 2), dtype=int)
+    on_top = (np.abs(xy[nodes, 1] - ground[:, 1].max()) <= tolerance).all(axis=1)
+    if not on_top.any():
+        return 0.0, np.zeros(domain.size)
+    downward = np.vstack([-load.traction(phase)[..., 1] for load in spread])[on_top]
+    places = np.vstack([load.geometry.positions for load in spread])[on_top]
+    # Loads on one edge add up, whichever way their lines run.
+    downward = np.take_along_axis(downward, places[..., 0].argsort(axis=1, kind="stable"), axis=1)
+    middles = places.mean(axis=1)
+    together = KDTree(middles).query_ball_point(middles, tolerance)
+    first, edge = np.unique([min(same) for same in together], return_inverse=True)
+    total = np.zeros((len(first), downward.shape[1]))
+    np.add.at(total, edge, downward)
+    nodes = nodes[on_top][first]
+    covered = np.ptp(xy[nodes, 0], axis=1) @ np.ptp(xy[nodes, 2:], axis=1).prod(axis=1)
+    if covered < np.ptp(ground[:, 0]) * domain.thickness * (1 - 1e-6):
+        return 0.0, np.zeros(domain.size)
+    pressure, geometry = float(total.min()), EdgeGeometry.of(xy[nodes], domain.kinematics)
+    return pressure, edge_forces(domain, nodes, geometry, np.broadcast_to([0.0, -pressure], (*total.shape, 2)))
 
 
 def build_loads(domain: Domain, sequence: list[Phase]) -> dict[str, Forces]:

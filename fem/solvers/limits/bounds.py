@@ -16,7 +16,7 @@ from fem.solvers.limits.parameters import LoadMultiplier, StrengthFactor
 from fem.solvers.limits.path import Path
 from fem.solvers.limits.plateau import PlateauFinder
 from fem.solvers.limits.search import carry, find_limit
-from materials.reduction import Flow
+from materials.reduction import FULL_STRENGTH, Flow
 
 LOOKING_PAST = 0.1  # in the logarithm of a factor: a search starts so far under 1, and ends so far past what is asked
 
@@ -82,11 +82,13 @@ class Bounds:
         system, strengths = self.system, self.strengths
         now, moduli = system.checkpoint(), [solid.moduli for solid in system.solids]
         system.restore(self.origin)
-        if strengths.ground.flow == "own":
-            factor = strengths.ground.factor
+        if strengths.ground == FULL_STRENGTH:  # whatever reduces a strength has chosen the undrained ones already
+            plane = system.unknowns.kinematics.plane
+            response = None if plane else system.solve_elastic(self.target - system.committed_forces())
             for solid in system.solids:
-                solid.hold_strength(factor * solid.implied_strength(factor))
+                solid.hold_strength(solid.implied_strength(response))
             self.origin = system.checkpoint()
+        if strengths.ground.flow == "own":
             system.reduce(replace(strengths, ground=replace(strengths.ground, flow=flow)))
         yield
         system.reduce(strengths)

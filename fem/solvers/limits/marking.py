@@ -65,15 +65,21 @@ class Slip:
     area: float
     length: float
     place: Array  # of the greatest movement
+    corners: Array  # the coordinates of those of its cells
 
     @classmethod
     def of(cls, mesh: Mesh, active: Array, mechanism: Mechanism) -> Slip:
         movement = np.linalg.norm(mechanism.displacement, axis=1)
         cells = np.concatenate([movement[block.nodes].mean(axis=1) > MOVING for block in mesh.blocks]) & active
         nodes = [block.corners[cells[span]].ravel() for block, span in zip(mesh.blocks, mesh.spans, strict=True)]
-        length = np.linalg.norm(np.ptp(mesh.nodes[np.concatenate(nodes)], axis=0)) if cells.any() else 0.0
-        return cls(cells, float(mesh.areas[cells].sum()), float(length), mesh.nodes[movement.argmax()])
+        corners = mesh.nodes[np.unique(np.concatenate(nodes))]
+        length = np.linalg.norm(np.ptp(corners, axis=0)) if cells.any() else 0.0
+        return cls(cells, float(mesh.areas[cells].sum()), float(length), mesh.nodes[movement.argmax()], corners)
 
     @property
     def thickness(self) -> float:
         return self.area / (self.length or 1)
+
+    @property
+    def where(self) -> str:
+        return "({:.4g}, {:.4g})".format(*self.place[:2])

@@ -10,18 +10,26 @@ from fem.model.sequence import Phase
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.system import in_use
+from fem.solvers.limits.marking import Slip
 from fem.solvers.record import COLLAPSED, Record
+from fem.solvers.staging.load_edges import Crumb
 from materials.duncan_wong import DuncanWong
+from meshes.plane import place
 
 LARGE_MOVEMENT = 0.1  # of the model's height or width, whichever is less: far past small strain
 TAUT = 1e-6  # the strain at which a prop's tension is more than round-off
 IMBALANCE = 0.01  # above what quadrature leaves in level ground
+FEW_CELLS = 12  # a mechanism of no more cells than this is too coarse to trust
+RISING = 0.3  # of a mechanism's greatest movement: a slab that goes up by more is lifting off
+AFTER_COLLAPSE = "The plot 'mechanism' shows it, and a safety stage straight after this one gives its factor."
+NO_MECHANISM = (
+    "No mechanism was shown, so this is not proof of collapse. A safety stage straight after it says how near that is."
+)
 STIFFNESS_JUMP = 7  # Eur / Et at the start, above which random models scatter widely
 
 
-def once_built(
-    domain: Domain, phase: Phase, constraints: Constraints, unreleased: Sequence[tuple[np.ndarray, float]]
-) -> list[str]:
+def once_built(domain: Domain, phase: Phase, constraints: Constraints, released: float) -> list[str]:
+    """`released` is the least fraction of any excavation's force that has been let go."""
     stage, used = f"Stage {phase.stage.name!r}", in_use(domain.parts, domain.size)
     warnings = [
         f"{stage}: cable {name!r} has no ground to lie in, wholly or at a tied end, and carries nothing there. "
@@ -34,7 +42,7 @@ def once_built(
         for constraint in constraints.present(phase)
         if constraint.moves is not None and constraint.item in phase.added and not used[constraint.dofs].all()
     ]
-    if phase.stage.branches and (released := min((share for _, share in unreleased), default=1)) < 1:
+    if phase.stage.branches and released < 1:
         warnings.append(
             f"{stage} leans on the {1 - released:.0%} of the excavation force that is still held back. Give it "
             "relax = 1 to do without."
@@ -55,15 +63,55 @@ def at_rest(stage: str, imbalance: float, yielding: bool) -> list[str]:
     return warnings
 
 
-def failure(record: Record) -> str:
+def failure(domain: Domain, record: Record) -> str:
     if record.status == COLLAPSED:
         return (
-            f"Stage {record.name!r} collapsed: a mechanism formed at {record.share:.1%} of its load. It has no results."
+            f"Stage {record.name!r} collapsed: a mechanism formed at {record.share:.1%} of its load. "
+            f"It has no results. {mechanism(domain, record)} {AFTER_COLLAPSE}"
         )
     return (
         f"Stage {record.name!r} did not converge beyond {record.share:.1%} of its load, and has no results. "
-        "No mechanism was shown, so this is not proof of collapse."
+        f"{NO_MECHANISM}"
     )
+
+
+def mechanism(domain: Domain, record: Record, lifted: bool = False) -> str:
+    """Where a record's mechanism is, how large it is, and what would help. It may be known that water `lifted` it."""
+    assert record.mechanism is not None
+    moving = Slip.of(record.mesh, record.active, record.mechanism).cells.sum()
+    slabs = [f"beams.{name}" for name, rise in record.mechanism.slab_rise.items() if rise > RISING]
+    if slabs and (lifted or not moving):
+        remedy = f"The slab {' and '.join(slabs)} lifts off the ground. Give it more weight, anchors or a drain."
+    elif not moving:
+        remedy = "Check the capacities, the bonds and the supports of the structures."
+    elif moving <= min(FEW_CELLS, record.active.sum() / 10):
+        remedy = "So small a slip may be local: look there for a point load, or a steep face with no cohesion."
+    else:
+        remedy = "Support that ground, or give it a flatter slope, less load or less water."
+    return f"{extent(domain, record)} {remedy}"
+
+
+def extent(domain: Domain, record: Record) -> str:
+    assert record.mechanism is not None
+    slip, length = Slip.of(record.mesh, record.active, record.mechanism), domain.units.length
+    if not slip.cells.any():
+        return "The ground hardly moves: a structure gives way, slides or pulls out."
+    (left, low), (right, high) = slip.corners[:, :2].min(axis=0), slip.corners[:, :2].max(axis=0)
+    return (
+        f"The ground that moves is {right - left:.3g} {length} wide and {high - low:.3g} {length} high, from "
+        f"x = {left:.4g} to {right:.4g} and y = {low:.4g} to {high:.4g}. It moves most near {slip.where}."
+    )
+
+
+def crumbs(stage: str, held: Sequence[Crumb], length: str) -> list[str]:
+    """The largest at each load."""
+    largest = {crumb.edge.load: crumb for crumb in sorted(held, key=lambda crumb: crumb.length)}
+    return [
+        f"Stage {stage!r}: a crumb of ground slips at the edge of loads.{name}. It is {crumb.length:.2g} {length} wide "
+        f"and {crumb.depth:.2g} {length} deep, near {place(crumb.edge.place)}. The load as a whole stands, so that "
+        "ground was kept elastic and the stage went on. If the load is a footing, model it as a beam at its true depth."
+        for name, crumb in largest.items()
+    ]
 
 
 def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:

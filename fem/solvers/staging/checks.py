@@ -120,8 +120,9 @@ def _softer_beams(sequence: Sequence[Phase]) -> list[str]:
     built = [phase for phase in sequence if not phase.stage.branches]
     return [
         f"Stage {phase.stage.name!r} makes beam {name!r} softer, which by itself moves nothing: the beam keeps its "
-        "forces, and does not creep. The new stiffness acts only on later loads."
+        "forces. The new stiffness acts only on later loads. To make it shed load too, give creep = true beside it."
         for before, phase in pairwise(built)
         for name in sorted(before.names("beams") & phase.stage.beams.keys())
         if (np.divide(phase.stiffness[name], before.stiffness[name]) < SOFTER).any()
+        and not phase.stage.beams[name].creep
     ]

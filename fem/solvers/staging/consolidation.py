@@ -37,6 +37,7 @@ TOO_SOON = 0.01  # of the soil: a warning is given if the cells at the outlets d
 # or fails, it has collapsed if its undrained strength is within this factor of a limit. The second is for ground in
 # which even the shortest step finds no balance.
 NEARLY, STUCK = 1.01, 1.05
+SPENT = 0.05  # it has also collapsed if its skeleton can take under this fraction of what its water still carries
 
 
 class Consolidation:
@@ -61,6 +62,7 @@ class Consolidation:
         self.displacement, self.time, self.share = np.zeros(domain.size), 0.0, float(not phase.stage.duration)
         self.increments, self.iterations, self.relaxed, self.finished = 0, 0, False, False
         self.collapse: Path | None = None
+        self.lifts = False  # whether only suction was holding that mechanism
         self.warnings: list[str] = []
         self.peak = float(np.abs(self.drainage.tension).max())  # the greatest excess pressure so far
         self._scale = self.drainage.typical(self.drainage.tension)  # and the greatest typical one
@@ -70,9 +72,7 @@ class Consolidation:
         """What they would put on the soil, without its water."""
         if not self.moves.any():
             return 0.0
-        drained = System(
-            [part for part in self.domain.parts if part not in self.domain.waters], self.domain.unknowns, self.fixed
-        )
+        drained = self._drained_system()
         response = self.moves - drained.solve_elastic(drained.elastic_forces(self.moves))
         return float(np.linalg.norm(drained.elastic_forces(response)))
 
@@ -154,8 +154,31 @@ class Consolidation:
         with self.drainage.flowing(False):
             bounds = Bounds(self.trapped, np.zeros(self.domain.size), self.strengths)
             found = bounds.collapse_if_weaker(margin)
+            if found is None and (found := self._held_by_suction_alone()) is not None:
+                self.lifts = True
         self.collapse = found or self.collapse
         return found is not None
+
+    def _held_by_suction_alone(self) -> Path | None:
+        """The mechanism of ground that can take no more of what its suction carries, and moves as the water comes in.
+
+        That is how a slab lifts off. Its undrained strength shows nothing, since opening a gap changes its volume.
+        """
+        if self.drainage.tension.max() <= self._small():
+            return None
+        domain, system = self.domain, self._drained_system()
+        before = system.checkpoint()
+        for solid in system.solids:
+            solid.amend(undrained=np.zeros_like(solid.active))
+        on_water = gather(domain.waters, (part.forces() for part in domain.waters), domain.size)
+        bounds = Bounds(system, on_water, self.strengths)
+        found = bounds.collapse() if bounds.never_carried() < SPENT else None
+        system.restore(before)
+        return found
+
+    def _drained_system(self) -> System:
+        domain = self.domain
+        return System([part for part in domain.parts if part not in domain.waters], domain.unknowns, self.fixed)
 
     def _drain(self) -> bool:
         done = self._step(FOR_EVER * self.slowest, restart=True, last=True)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
@@ -21,8 +22,8 @@ from fem.solvers.algebra.factor import Singular
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.drift import check_held
-from fem.solvers.discretisation.geostatic import set_at_rest
-from fem.solvers.discretisation.loads import build_loads
+from fem.solvers.discretisation.geostatic import set_at_rest, set_uniform
+from fem.solvers.discretisation.loads import blanket, build_loads
 from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import System, gather, in_use
 from fem.solvers.equilibrium.criterion import ROUND_OFF
@@ -30,20 +31,31 @@ from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Fields, Record
-from fem.solvers.staging import advice, checks, water_advice, wetting
+from fem.solvers.staging import advice, checks, design_advice, water_advice, wetting
 from fem.solvers.staging.consolidation import Consolidation
+from fem.solvers.staging.load_edges import Crumb, crumb_of
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.forces import water_forces
 from fem.solvers.water.layers import LayeredWater
 from fem.solvers.water.outlets import ShutInGround
 from fem.solvers.water.pressure import Groundwater
+from materials.reduction import FULL_STRENGTH
 from meshes.mesh import Mesh
 
 GRAVITY = np.array([0.0, -1.0, 0.0])
 # A given stress that balances to this share is left alone. Survey coordinates leave such round-off, and solving for it
 # would set Duncan-Wong soil loading or unloading at random.
 AT_REST = 1e-7
+MOST_CRUMBS = 12  # that one stage holds, before it takes the next for a collapse
 FRESH_LOAD = 0.1  # of the greatest force so far: a stage that applies more starts a new consolidation
+
+
+class Unreleased(NamedTuple):
+    """The force that some dug ground exerted, of which a part is still held back."""
+
+    force: Array
+    released: float = 0.0  # the fraction of it
+    awaits: frozenset[Item] = frozenset()  # a lining, until which it is held whatever the stages between do
 
 
 @dataclass(frozen=True)
@@ -53,18 +65,20 @@ class History:
     displacement: Array
     accepted: Array  # the out-of-balance force that the last stage ended with
     phase: Phase | None = None
-    unreleased: tuple[tuple[Array, float], ...] = ()  # each excavation's force, and the share of it released
+    unreleased: tuple[Unreleased, ...] = ()
     age: dict[Item, int] = field(default_factory=dict)  # larger for an item that was added later
     greatest: float = 0.0  # the size of the largest stage after the first
     time: float = 0.0  # in days
     loaded: float = 0.0  # the time at which the ground was last loaded, or given a new outlet
     strongest: float = 0.0  # the greatest force that a stage after the first has applied
+    held: dict[str, Array] = field(default_factory=dict)  # the cells that are kept elastic at the edges of each load
 
 
 @dataclass(frozen=True)
 class Snapshot:
     history: History
     strengths: Strengths
+    spared: Collection[str]
     states: list[State]
 
 
@@ -87,13 +101,28 @@ class Construction:
         self.warnings = checks.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
         of_water = (water_advice.before_solving(section, self.phases) for section in self.groundwater.sections())
         self.warnings += dict.fromkeys(chain.from_iterable(of_water))
+        self.warnings += design_advice.idle_factors(domain, self.phases)
         self.history = History(np.zeros(domain.size), np.zeros(domain.size))
         self.strengths = Strengths()
+        self.undrained_strengths: dict[str, list[Array]] = {}  # by stage, where they are not its own to find
         self._system: System | None = None
 
     def reduce(self, strengths: Strengths, spared: Collection[str] = ()) -> None:
         self.strengths = strengths
         self.domain.reduce(strengths, spared)
+
+    def hold(self, held: dict[str, Array]) -> None:
+        """Keep some cells elastic for as long as each of some loads is there."""
+        self.history = replace(self.history, held=held)
+        self.domain.hold(np.any([np.zeros_like(self.domain.held), *held.values()], axis=0))
+
+    def hold_crumb(self, phase: Phase, record: Record, factor: float) -> Crumb | None:
+        """Hold a record's mechanism, if it is only a crumb at a load's edge that is not held yet."""
+        if (crumb := crumb_of(self.domain, phase, record, factor)) is None:
+            return None
+        held = self.history.held
+        self.hold(held | {crumb.edge.load: held.get(crumb.edge.load, False) | crumb.cells})
+        return crumb
 
     @contextmanager
     def branch(self) -> Iterator[None]:
@@ -105,12 +134,16 @@ class Construction:
             self.restore(before)
 
     def snapshot(self) -> Snapshot:
-        return Snapshot(self.history, self.strengths, [part.committed for part in self.domain.parts])
+        return Snapshot(
+            self.history, self.strengths, self.domain.spared, [part.committed for part in self.domain.parts]
+        )
 
     def restore(self, snapshot: Snapshot) -> None:
         """Take up the state of this construction at another time, or that of another one of the same model and mesh."""
         self.history = snapshot.history
-        self.reduce(snapshot.strengths)
+        self.domain.reduce(snapshot.strengths, snapshot.spared)
+        self.strengths = snapshot.strengths
+        self.hold(snapshot.history.held)
         for part, state in zip(self.domain.parts, snapshot.states, strict=True):
             part.restore(state)
 
@@ -160,21 +193,37 @@ class Construction:
         self._build(phase)
         wetting.describe_flow(self.groundwater, phase, record)
         system = self.system(phase)
-        record.warnings += advice.once_built(domain, phase, self.constraints, self.history.unreleased)
+        released = min((each.released for each in self.history.unreleased), default=1.0)
+        record.warnings += advice.once_built(domain, phase, self.constraints, released)
         if stage.initial == "k0":
             self._start_at_rest(phase, system, record)
         elif stage.stress is not None:
             uniform = np.pad(stage.stress.vector(), (0, domain.kinematics.stresses - 3))
-            soils, vertical = (self.model.materials[name] for name in phase.materials_in_use()), -uniform[1]
-            at_rest = all(np.allclose(-uniform[[0, 2]], soil.at_rest_under(vertical) * vertical) for soil in soils)
-            for solid in domain.solids:
-                solid.prestress(np.broadcast_to(uniform, solid.committed["stress"].shape), in_ground=at_rest)
+            set_uniform(domain, uniform)
             self.load_interfaces(phase)
+        for solid, strength in zip(domain.solids, self.undrained_strengths.get(stage.name, ()), strict=False):
+            solid.hold_strength(strength)
         system.follow_stiffness()
-        self._shed_excess_stress(system)
+        self.shed_excess_stress(phase)
         return record
 
-    def settle(self, phase: Phase, record: Record, report: Callable[[float], None]) -> Record:
+    def settle(self, phase: Phase, prepared: Record, report: Callable[[float], None]) -> Record:
+        """Find the equilibrium of a stage that has been prepared. A crumb at a load's edge does not stop it."""
+        start, crumbs = self.snapshot(), list[Crumb]()
+        while True:
+            record = replace(prepared, figures=dict(prepared.figures), warnings=list(prepared.warnings))
+            self._settle(phase, record, report)
+            if record.status != COLLAPSED or len(crumbs) == MOST_CRUMBS:
+                break
+            if (crumb := self.hold_crumb(phase, record, self.strengths.ground.factor)) is None:
+                break
+            crumbs.append(crumb)
+            self.restore(start := replace(start, history=replace(start.history, held=self.history.held)))
+        if record.status == CONVERGED:
+            record.warnings += advice.crumbs(record.name, crumbs, self.domain.units.length)
+        return record
+
+    def _settle(self, phase: Phase, record: Record, report: Callable[[float], None]) -> None:
         stage, domain, system = phase.stage, self.domain, self.system(phase)
         external, accepted = self.external(phase), self.history.accepted * system.free
         moves = self.constraints.moves(phase) * in_use(domain.parts, domain.size)
@@ -196,11 +245,13 @@ class Construction:
             ) from None
         wetting.describe_heave(self.groundwater, phase, record)
         if record.status != CONVERGED:
-            return record
+            return
         if not timed:
             self._pass_time(stage.duration or 0.0, record)
         if stage.initial:
             self._reset()
+            for table in domain.structures:
+                table.forget_movement()
         for solid in domain.solids if stage.initial in ("k0", "gravity") else ():
             solid.forget_loading()
         unbalanced = external - domain.internal()
@@ -210,7 +261,6 @@ class Construction:
         record.fields = self.fields(phase, external)
         record.warnings += advice.after_stage(domain, record, stage.initial is not None)
         record.warnings += water_advice.suction(domain, record)
-        return record
 
     def _note_loading(self, phase: Phase, force: float, moves: Array) -> None:
         history = self.history
@@ -235,7 +285,7 @@ class Construction:
         if stepper.share < 1:
             record.share = max(record.share, collapse.limit if collapse else 0.0)
             self._fail(record, collapse)
-            record.warnings.append(advice.failure(record))
+            record.warnings.append(advice.failure(self.domain, record))
         return stepper.force, stepper.size
 
     def _in_time(
@@ -255,7 +305,7 @@ class Construction:
         record.warnings += run.warnings
         if not run.finished:
             self._fail(record, run.collapse)
-            record.warnings.append(water_advice.stalled(record, run.time))
+            record.warnings.append(water_advice.stalled(self.domain, record, run.time, run.lifts))
         else:
             wetting.require_balance(record, run.drainage.balance)
         return run.force
@@ -268,8 +318,9 @@ class Construction:
         record.status = NOT_CONVERGED if collapse is None else COLLAPSED
         record.mechanism = None if collapse is None else self.domain.mechanism(collapse.increment)
 
-    def _shed_excess_stress(self, system: System) -> None:
+    def shed_excess_stress(self, phase: Phase) -> None:
         """Bring K0 stresses, or another material's, within the strength. The stage carries what they shed."""
+        system = self.system(phase)
         if not any(part.committed["stress"].any() for part in system.parts):
             return
         shed = system.internal(np.zeros(system.size)) - system.committed_forces()
@@ -280,6 +331,8 @@ class Construction:
 
     def move(self, displacement: Array) -> None:
         self.history = replace(self.history, displacement=self.history.displacement + displacement)
+        for table in self.domain.structures:
+            table.move(displacement)
 
     def _build(self, phase: Phase) -> None:
         """Take away what the stage removes, holding back its force if asked, then put in what it adds."""
@@ -287,23 +340,29 @@ class Construction:
         if history.phase is not None and phase.removed:
             gone = {item for item in phase.removed if item[0] != "regions"}
             domain.place(replace(history.phase, present=history.phase.present - gone))
-        unreleased = history.unreleased
+        unreleased = tuple(each for each in history.unreleased if not each.awaits & phase.added)
         if history.phase is not None and phase.digs:
             stripped = replace(history.phase, present=history.phase.present - phase.removed)
             before = None if relax is None else self._ground_forces(history.phase) - domain.internal()
             domain.place(stripped)
             if before is not None:
                 dug = before - self._ground_forces(stripped) + domain.internal()
-                unreleased += ((dug * in_use(domain.parts, domain.size), 0.0),)
+                unreleased += (Unreleased(dug * in_use(domain.parts, domain.size)),)
         if relax is not None:
-            unreleased = tuple((force, max(share, relax)) for force, share in unreleased)
+            unreleased = tuple(
+                each if each.awaits else each._replace(released=max(each.released, relax)) for each in unreleased
+            )
         elif not phase.stage.branches:
-            unreleased = ()
+            unreleased = tuple(each for each in unreleased if each.awaits)
         standing = in_use(domain.parts, domain.size)
         age = history.age | dict.fromkeys(phase.added, 1 + max(history.age.values(), default=0))
         kept = {"displacement": history.displacement * standing, "accepted": history.accepted * standing}
         self.history = replace(history, phase=phase, unreleased=unreleased, age=age, **kept)
+        self.hold({name: cells for name, cells in history.held.items() if name in phase.names("loads")})
         wetting.place(self.groundwater, history.phase, phase)
+        if history.phase is not None:
+            creeping = [name for name, new in phase.stage.beams.items() if new.creep]
+            domain.beams.creep(creeping, history.phase.stiffness)
 
     def _ground_forces(self, phase: Phase) -> Array:
         """Weight, earthquake and water."""
@@ -313,22 +372,20 @@ class Construction:
     def external(self, phase: Phase) -> Array:
         forces = self._ground_forces(phase)
         for name in sorted(phase.names("loads") & self.loads.keys()):
-            design, permanent = phase.stage.design, self.model.loads[name].permanent
-            factor = 1.0 if design is None else design.permanent if permanent else design.variable
-            forces += factor * self.loads[name].forces(phase)
-        for force, released in self.history.unreleased:
+            forces += phase.load_factor(self.model.loads[name].permanent) * self.loads[name].forces(phase)
+        for force, released, _ in self.history.unreleased:
             forces += (1 - released) * force
         return forces * in_use(self.domain.parts, self.domain.size)
 
     def _start_at_rest(self, phase: Phase, system: System, record: Record) -> None:
         domain = self.domain
-        blankets = [load for name, load in self.loads.items() if name in phase.names("loads") and load.blanket(phase)]
-        surcharge = sum(load.blanket(phase) for load in blankets)
+        acting = [load for name, load in self.loads.items() if name in phase.names("loads")]
+        surcharge, of_surcharge = blanket(domain, acting, phase)
         columns = zip(self.groundwater.total_overburden(phase), self.groundwater.pore_pressures(phase), strict=True)
         set_at_rest(domain, [weight + surcharge - pressure for weight, pressure in columns])
         self.load_interfaces(phase)
         weight = gather(domain.solids, (solid.body_forces(GRAVITY) for solid in domain.solids), domain.size)
-        weight += sum(load.forces(phase) for load in blankets)
+        weight += of_surcharge
         unbalanced = weight + water_forces(self.groundwater, phase) - domain.internal()
         imbalance = system.norm(unbalanced) / (system.norm(weight) or 1.0)
         record.figures["initial_imbalance"] = imbalance
@@ -344,7 +401,7 @@ class Construction:
 
     def fields(self, phase: Phase, external: Array) -> Fields:
         domain, excess = self.domain, smoothed_excess(self.domain)
-        held = self.strengths.ground.flow != "own"
+        held = self.strengths.ground != FULL_STRENGTH
         reactions = self.constraints.reactions(phase, domain.internal() - external, self.history.age)
         reactions |= {name: force for table in domain.structures for name, force in table.reactions().items()}
         return Fields(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,13 @@ from numpy import ndarray as Array
 
 from elements.part import Strengths
 from fem.model.sequence import Phase, lead_up
-from fem.solvers.limits.marking import Slip, coarse_at_faces
+from fem.solvers.limits.marking import coarse_at_faces
 from fem.solvers.record import CONVERGED, Record
 from fem.solvers.staging import safety_advice
 from fem.solvers.staging.construction import Construction
+from fem.solvers.staging.load_edges import weakest_hidden_slip
+from fem.solvers.staging.local_slips import deeper_mechanism, shrinks
 from fem.solvers.staging.safety import Examination
-from fem.solvers.staging.skin import deeper_mechanism, edge_slips, is_skin
 from fem.solvers.staging.transfer import take_state
 from fem.solvers.staging.volume_loss import advance
 from fem.solvers.water.boundaries import exposed_edges
@@ -37,20 +37,28 @@ LEAST_ERROR = 0.005
 FEW_CELLS = 60  # a band of fewer is far from resolved, and is split twice in one round
 SAME_BAND = 0.6  # a change measures the error only if this share of the new band lies in cells that were split for it
 HIDDEN = 0.9  # a slip by hand whose factor is under this share of the one found is beyond the error of the formula
-SHRINKING = 0.6  # a slip whose area falls to under this share in each of two rounds has no size of its own
+CLEAR = 4  # a design check needs no finer mesh once its margin is so many times its error from 1
 
 
 def examine(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:
     """Run a safety stage by continuation, and leave the construction as it was."""
     with construction.branch():
-        return _Adaptation(construction, phase, report).run()
+        construction.hold({})  # the factor is that of the real ground, crumbs and all
+        adaptation = Adaptation(construction, phase, report)
+        record = adaptation.run()
+        if adaptation.first.built:
+            adaptation.warn(record)
+        return record
 
 
-class _Adaptation:
+class Adaptation:
+    """`rounds` has the record of each mesh, and is empty if the mesh was not adapted."""
+
     def __init__(self, construction: Construction, phase: Phase, report: Callable[[float], None]) -> None:
         assert phase.stage.safety is not None
         self.phase, self.safety, self.report = phase, phase.stage.safety, report
-        self.first = Examination(construction, phase, self._progress)
+        self.first = self.last = Examination(construction, phase, self._progress)
+        self.key = self.first.key
         self.rounds: list[Record] = []
         self.unknowns: list[int] = []
 
@@ -58,52 +66,73 @@ class _Adaptation:
         """Each round takes half of what is left."""
         self.report(share if self.safety.adapt is False else 1 - (2 - share) / 2 ** (len(self.rounds) + 1))
 
-    def run(self) -> Record:
-        safety, last = self.safety, self.first
-        record = last.from_stage()
-        record.figures["mesh_error"] = None
-        if not last.built:
-            return record
-        key, change, error, chasing = last.key, None, None, False
-        # The peak of softening ground is too noisy to show an error of 2%, so it is adapted only on request.
-        sliced = last.construction.domain.kinematics.sliced
-        wanted = safety.refine or (not (last.softened or sliced) if safety.adapt is None else safety.adapt)
-        if wanted and record.figures[key] and record.mechanism is not None:
-            self.rounds, self.unknowns = [record], [last.construction.domain.size]
-            while len(self.rounds) <= MAX_ROUNDS and (finer := self._next(last)) is not None:
-                last, record, same_band = finer
-                ratios = [
-                    record.figures[k] / self.rounds[-1].figures[k] - 1
-                    for k in (key, f"{key}_associated")
-                    if record.figures[k] and self.rounds[-1].figures[k]
-                ]
-                change, error = ratios[0], max(map(abs, ratios)) + LEAST_ERROR
-                self.rounds.append(record)
-                self.unknowns.append(last.construction.domain.size)
-                done = abs(change) < SETTLED and len(self.rounds) > 2 if safety.refine else error < GOOD_ENOUGH
-                chasing = self._chasing()
-                if (done and same_band) or (chasing and not safety.refine):
-                    break
-            record = self._combined(change, error)
-        record.warnings += safety_advice.after_safety(last.construction.domain, record, key)
-        record.warnings += safety_advice.without_capacity(last.construction.domain, record, self.first.staged_forces)
-        if not wanted and safety.adapt is None and record.figures[key]:
-            record.warnings.append((safety_advice.in_slice if sliced else safety_advice.not_adapted)(record, key))
-        if self.rounds:
-            record.warnings += safety_advice.mesh_error(record, key, GOOD_ENOUGH, SETTLED if safety.refine else None)
-            if chasing or is_skin(last.construction.domain, record):
-                record.deeper = deeper_mechanism(self.first, record)
-                record.figures[f"deeper_{key}"] = record.deeper and record.deeper.figures[key]
-                record.warnings.append(safety_advice.skin(record, key, chasing, last.construction.domain.units.length))
-            elif not safety.load:
-                edge = min(edge_slips(self.first.construction.domain, self.phase), default=None)
-                if edge and edge[0] < HIDDEN * (record.figures[f"{key}_associated"] or 0):
-                    record.warnings.append(safety_advice.edge_slip(record, *edge))
-        return record
+    @property
+    def wanted(self) -> bool:
+        """The peak of softening ground is too noisy to show an error of 2%, so it is adapted only on request."""
+        if self.safety.refine or self.safety.adapt is not None:
+            return bool(self.safety.refine or self.safety.adapt)
+        return not (self.first.softened or self.first.construction.domain.kinematics.sliced)
 
-    def _chasing(self) -> bool:
-        areas = [Slip.of(each.mesh, each.active, each.mechanism).area for each in self.rounds[-3:] if each.mechanism]
-        return len(areas) == 3 and all(new < SHRINKING * old for old, new in pairwise(areas))
+    @property
+    def local(self) -> bool:
+        """Whether the slip has shrunk with the cells in each of the last two rounds."""
+        return len(self.rounds) > 2 and shrinks(self.rounds[-3:])
+
+    def run(self, enough: Callable[[Record], bool] = lambda record: False) -> Record:
+        """It stops early at a record that is `enough`."""
+        record = self.first.from_stage()
+        record.figures["mesh_error"] = None
+        if not (self.first.built and self.wanted and record.figures[self.key] and record.mechanism is not None):
+            return record
+        self.rounds, self.unknowns = [record], [self.first.construction.domain.size]
+        while len(self.rounds) <= MAX_ROUNDS and not enough(record) and (finer := self._next(self.last)) is not None:
+            self.last, record, same_band = finer
+            self.rounds.append(record)
+            self.unknowns.append(self.last.construction.domain.size)
+            if self._finished(same_band):
+                break
+        return self._combined()
+
+    def _change_and_error(self) -> tuple[float, float]:
+        """The relative change of the factor in the last round, and the error that is left in either factor."""
+        before, after = (record.figures for record in self.rounds[-2:])
+        keys = [key for key in (self.key, f"{self.key}_associated") if before[key] and after[key]]
+        changes = [after[key] / before[key] - 1 for key in (keys[:1] if self.phase.stage.design else keys)]
+        return changes[0], max(map(abs, changes)) + LEAST_ERROR
+
+    def _finished(self, same_band: bool) -> bool:
+        change, error = self._change_and_error()
+        if self.safety.refine:
+            return same_band and abs(change) < SETTLED and len(self.rounds) > 2
+        if self.local:
+            return True
+        if self.phase.stage.design:
+            clear = abs(self.rounds[-1].figures[self.key] - 1) > CLEAR * error * self.rounds[-1].figures[self.key]
+            return same_band and (clear or error < GOOD_ENOUGH)
+        # A slip that has shrunk once is given another round, to show whether it has a size of its own.
+        return same_band and error < GOOD_ENOUGH and not shrinks(self.rounds[-2:])
+
+    def warn(self, record: Record) -> None:
+        """Add what an engineer must know about a safety stage, and look behind a local slip."""
+        safety, key, domain = self.safety, self.key, self.last.construction.domain
+        record.warnings += safety_advice.after_safety(domain, record, key)
+        record.warnings += safety_advice.without_capacity(domain, record, self.first.staged_forces)
+        if not self.wanted and safety.adapt is None and record.figures[key]:
+            one_mesh = safety_advice.in_slice if domain.kinematics.sliced else safety_advice.not_adapted
+            record.warnings.append(one_mesh(record, key))
+        if not self.rounds:
+            return
+        if self.local:
+            record.deeper = deeper_mechanism(self.first, record)
+            record.figures[f"deeper_{key}"] = record.deeper and record.deeper.figures[key]
+        record.warnings += safety_advice.mesh_error(record, key, GOOD_ENOUGH, SETTLED if safety.refine else None)
+        if self.local:
+            record.warnings.append(safety_advice.local_slip(record, key, domain.units.length))
+        elif not safety.load:
+            first = self.first.construction.domain
+            hidden = weakest_hidden_slip(first, self.phase, first.cells_of(safety.exclude))
+            if hidden and hidden[0] < HIDDEN * (record.figures[f"{key}_associated"] or 0):
+                record.warnings.append(safety_advice.edge_slip(record, *hidden))
 
     def _next(self, last: Examination) -> tuple[Examination, Record, bool] | None:
         """The stage on a finer mesh, and whether its band is the one that was split. None if it gives no result."""
@@ -119,7 +148,7 @@ class _Adaptation:
         for carried in (False,) if last.system.can_soften or coarse.history.unreleased else ways:
             finer = Examination(Construction(coarse.model, mesh), self.phase, self._progress)
             try:
-                record = self._carried(finer, last, parents) if carried else self._rebuilt(finer, last)
+                record = self._carried(finer, last, parents) if carried else self._rebuilt(finer, last, parents)
             except NoFlowFound:
                 return None
             if record is not None and record.figures[finer.key] and record.mechanism is not None:
@@ -131,13 +160,16 @@ class _Adaptation:
         take_state(finer.construction, last.construction, parents, finer.start)
         return finer.from_near(t)
 
-    def _rebuilt(self, finer: Examination, last: Examination) -> Record | None:
+    def _rebuilt(self, finer: Examination, last: Examination, parents: Array) -> Record | None:
         fine = finer.construction
         if not (last.system.can_soften or fine.domain.waters):
             fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
         earlier = lead_up(fine.phases, self.phase)
         built = (advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier)
-        return finer.from_stage() if all(built) else None
+        if not all(built):
+            return None
+        fine.hold({name: cells[parents] for name, cells in last.construction.history.held.items()})
+        return finer.from_stage()
 
     def _finer_mesh(self, coarse: Construction, marked: Array) -> tuple[Mesh, Array]:
         """Split the marked cells, and those at a yielding face as often as they need."""
@@ -159,9 +191,10 @@ class _Adaptation:
             mesh = replace(mesh, lines={name: pairs for name, pairs in mesh.lines.items() if name})
         return mesh, parents
 
-    def _combined(self, change: float | None, error: float | None) -> Record:
+    def _combined(self) -> Record:
         """The last round's record, with the effort of them all."""
         first, record, key = self.rounds[0], self.rounds[-1], self.first.key
+        change, error = self._change_and_error() if len(self.rounds) > 1 else (None, None)
         history = [
             {"dofs": size, key: each.figures[key], f"{key}_associated": each.figures[f"{key}_associated"]}
             for size, each in zip(self.unknowns, self.rounds, strict=True)

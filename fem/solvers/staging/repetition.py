@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
+from numpy import ndarray as Array
 
 from elements.part import Strengths
 from fem.model.sequence import Phase, lead_up
@@ -22,6 +23,39 @@ UNDECIDED = 0.03  # the widest range of factors that may neither stand nor show 
 HALF_WAY = 2.5  # for the progress bar: the trials that halve what is left
 
 
+def _undrained_strengths(fresh: Construction, sequence: list[Phase]) -> dict[str, list[Array]]:
+    """Those that the factor divides in each stage. They come from building at full strength, for as long as it stands.
+
+    Each is what a safety stage would find after that stage, or before it if the stage consolidates and that is more.
+    """
+    domain, found = fresh.domain, dict[str, list[Array]]()
+    if not domain.waters:
+        return found
+    with fresh.branch():
+        stands, movement = True, None
+        for phase in sequence:
+            start = fresh.snapshot()
+            fresh.prepare(phase)
+            prepared = fresh.snapshot()
+            if stands:
+                moved = fresh.history.displacement
+                fresh.restore(start)
+                stands = advance(fresh, phase, lambda share: None).status == CONVERGED
+                if (increment := fresh.history.displacement - moved).any():
+                    movement = increment
+            built = fresh.snapshot()
+            strengths = [solid.implied_strength(movement) for solid in domain.solids]
+            if phase.stage.timed:
+                fresh.restore(prepared)
+                strengths = [
+                    np.maximum(s.implied_strength(movement), after)
+                    for s, after in zip(domain.solids, strengths, strict=True)
+                ]
+                fresh.restore(built)
+            found[phase.stage.name] = strengths
+    return found
+
+
 def repeated(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:
     """Each material keeps its own flow rule. The factor is the highest at which every stage converged."""
     model = construction.model.model_copy(update={"solver": Solver()})  # a factor must not hang on a setting
@@ -29,13 +63,16 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
     assert safety is not None
     trials: dict[float, Record] = {}
     iterations = 0
+    sequence = [*lead_up(construction.phases, phase), phase]
+    fresh.undrained_strengths = _undrained_strengths(fresh, sequence)
 
     def stands(factor: float) -> bool:
         nonlocal iterations
         report(1 - 0.5 ** (len(trials) / HALF_WAY))
         with fresh.branch():
-            fresh.reduce(Strengths(Reduction(factor), factor if safety.structures else 1.0), safety.exclude)
-            for each in (*lead_up(construction.phases, phase), phase):
+            ground = Reduction(factor, strict=True)
+            fresh.reduce(Strengths(ground, factor if safety.structures else 1.0), safety.exclude)
+            for each in sequence:
                 trials[factor] = advance(fresh, each, lambda share: None)
                 iterations += trials[factor].iterations
                 if trials[factor].status != CONVERGED:

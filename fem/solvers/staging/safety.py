@@ -14,6 +14,7 @@ from numpy import ndarray as Array
 
 from elements.part import Strengths
 from fem.errors import InputError
+from fem.model.design import Design
 from fem.model.sequence import Phase
 from fem.solvers.discretisation.structures.base import Readings
 from fem.solvers.equilibrium.criterion import Criterion
@@ -26,7 +27,7 @@ from fem.solvers.limits.search import carry, find_limit
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging import safety_advice, wetting
 from fem.solvers.staging.construction import Construction
-from materials.reduction import Flow, Reduction
+from materials.reduction import FULL_STRENGTH, Flow, Reduction
 
 # The ground stands if each node balances to this share, and Newton's method does not run away to so many times its
 # first estimate. What is out of balance counts as at least this share of the whole force.
@@ -38,8 +39,17 @@ RIVAL = 0.02  # a mechanism that shows within this share of the limit may prove 
 STARTING_FACTORS = (1.0, 0.7, 0.4, 0.15, 0.02)  # tried in turn until the ground stands
 
 
+def design_reduction(design: Design | None) -> Reduction:
+    if design is None:
+        return FULL_STRENGTH
+    return Reduction(design.strength, undrained=design.factors["undrained_strength"] / design.strength)
+
+
 class Examination:
-    """A safety stage on one mesh. It leaves the construction at its limit."""
+    """A safety stage on one mesh. It leaves the construction at its limit.
+
+    In a design stage the factor is the margin: that which is left on top of the partial factors.
+    """
 
     def __init__(self, construction: Construction, phase: Phase, report: Callable[[float], None]) -> None:
         assert phase.stage.safety is not None
@@ -50,7 +60,8 @@ class Examination:
         self.band = self.bands = np.zeros(construction.domain.cut.mesh.cell_count, dtype=bool)
         self.staged_forces: dict[str, Readings] = {}  # before the search
         self.built = True  # false if the stage's own jacking or move failed
-        self._more_cohesion = 0.0
+        self.given = design_reduction(phase.stage.design)  # the factor is a further one
+        self.movement: Array | None = None  # up to the first limit that was found
         # A load that is to be multiplied starts from nothing, since the ground may not carry even the whole of it once.
         self.start = phase
         if self.safety.load in construction.loads:
@@ -71,7 +82,7 @@ class Examination:
         imposing = construction.imposes(self.start)
         needs_stress = self.phase.stage.initial and construction.domain.undrained_cells(self.start).any()
         if imposing or needs_stress or construction.system(self.start).can_soften:
-            construction.settle(self._as_given, staged, lambda share: self.report(SETTLING * share))
+            staged = construction.settle(self._as_given, staged, lambda share: self.report(SETTLING * share))
             if staged.status != CONVERGED and imposing:
                 staged.figures |= dict.fromkeys((self.key, f"{self.key}_associated"))
                 self.built = False
@@ -79,11 +90,24 @@ class Examination:
             if staged.status != CONVERGED:  # ground that cannot stand still has a factor
                 notes.append(safety_advice.own_changes_failed(staged))
             construction.domain.place(self.start)  # locks off the jacks
-        for solid in construction.domain.solids:
-            solid.hold_strength(solid.implied_strength())
+        construction.domain.hold_strengths()
         self.staged_forces = construction.domain.readings(construction.history.displacement)
         self._begin(replace(staged, status=CONVERGED, share=1.0, fields=None, mechanism=None, warnings=notes))
-        return self._both_limits(self._search("davis"))
+        lower = self._search("davis")
+        if lower is not None and self._strength_depends_on_direction():
+            self.movement = self.settling + lower.total
+            self.return_to_start()
+            construction.domain.hold_strengths(self.movement)
+            self._origin = construction.snapshot()
+            lower = self._search("davis")
+        return self._both_limits(lower)
+
+    def _strength_depends_on_direction(self) -> bool:
+        """Out of plane strain, undrained ground with friction is stronger in compression than in extension."""
+        domain = self.construction.domain
+        used = np.unique(domain.cell_materials(self.start)[domain.undrained_cells(self.start)])
+        soils = [domain.materials[index] for index in used]
+        return not domain.kinematics.plane and any(soil.has_strength and not soil.frictionless for soil in soils)
 
     def from_near(self, t: float) -> Record:
         """Search from a state that was at its limit on another mesh, at t."""
@@ -91,14 +115,11 @@ class Examination:
         unit = t if self.safety.load else 1.0
         return self._both_limits(self._search("davis", [t - below * unit for below in BELOW]))
 
-    def with_cohesion(self, cells: Array, cohesion: float) -> Record:
-        """Search again for Davis's limit alone, with more cohesion in some cells."""
+    def with_held(self, cells: Array) -> Record:
+        """Search again for Davis's limit alone, with some cells kept elastic."""
         self.return_to_start()
-        self.construction.domain.strengthen(cells)
-        self._more_cohesion = cohesion
-        record = self._both_limits(self._search("davis"), associated=False)
-        self.construction.domain.strengthen(np.zeros_like(cells))
-        return record
+        self.construction.domain.hold(cells)
+        return self._both_limits(self._search("davis"), associated=False)
 
     def return_to_start(self) -> None:
         self.construction.restore(self._origin)
@@ -124,6 +145,8 @@ class Examination:
         self._keep(record, lower, "davis")
         self.band = self._mark(lower)
         self.bands = self.band | self._mark(lower, rivals=True)
+        if self.phase.stage.design and lower is not None and lower.limit >= 0:
+            associated = False  # a check that passes has no use for the second
         if associated and self._has_two_limits():
             upper = None
             if lower is not None and lower.ending == "limit" and not lower.softened:
@@ -153,7 +176,7 @@ class Examination:
         return shearing_cells(self.construction.domain, movement)
 
     def _reduce(self, factor: float, flow: Flow) -> None:
-        ground = Reduction(factor, flow, self._more_cohesion)
+        ground = replace(self.given, factor=factor * self.given.factor, flow=flow)
         self.construction.reduce(Strengths(ground, factor if self.safety.structures else 1.0), self.safety.exclude)
 
     def _has_two_limits(self) -> bool:

@@ -8,9 +8,10 @@ from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.structures.base import Readings
 from fem.solvers.limits.marking import Slip
 from fem.solvers.record import NOT_CONVERGED, Record
+from fem.solvers.staging.advice import FEW_CELLS
 
-LOCAL_CELLS = 12  # a mechanism of no more cells than this is too coarse to trust
 APART = 0.1  # the two factors are further apart than this only where the friction is high
+AMPLE, LARGE_ERROR = 2.0, 0.1  # no decision rests on the error of a higher factor of safety, unless it is so large
 TAKES_UP = 0.1  # a structure whose force grows by more than this share on the way to the limit is helping to resist it
 CAPACITIES = (  # each table, the key that limits it, and the force that the key limits
     ("beams", "moment_capacity", "moment"),
@@ -68,17 +69,13 @@ def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
         warnings.append(f'{stage}: linear elements overstate the {name}, often by 5 to 10%. Use element = "q8".')
     if record.mechanism is not None and record.figures.get("mesh_error") is None:
         slip = Slip.of(record.mesh, record.active, record.mechanism)
-        if 0 < slip.cells.sum() <= LOCAL_CELLS:
+        if 0 < slip.cells.sum() <= FEW_CELLS:
             warnings.append(
-                f"{stage}: the mechanism moves only {slip.cells.sum()} cells, near {_place(slip)}. "
+                f"{stage}: the mechanism moves only {slip.cells.sum()} cells, near {slip.where}. "
                 "The mesh may be too coarse for it, and it may hide a deeper one: "
                 "refine there, or list that region under safety.exclude."
             )
     return warnings
-
-
-def _place(slip: Slip) -> str:
-    return "({:.4g}, {:.4g})".format(*slip.place[:2])
 
 
 def mesh_error(record: Record, key: str, good_enough: float, settled: float | None) -> list[str]:
@@ -90,7 +87,8 @@ def mesh_error(record: Record, key: str, good_enough: float, settled: float | No
             f"{start} could not be checked on a finer mesh, which was too large or gave no result. "
             "Its error is unknown, and is likely to be on the unsafe side."
         ]
-    if error >= good_enough:
+    ample = key == "factor_of_safety" and record.figures[key] > AMPLE and error < LARGE_ERROR
+    if error >= good_enough and not ample:
         return [
             f"{start} may be {error:.1%} too high. It still moved by {change:+.1%} in the last refinement that "
             "could be made. Use smaller cells round the mechanism, and larger ones elsewhere."
@@ -116,19 +114,20 @@ def in_slice(record: Record, key: str) -> str:
     )
 
 
-def skin(record: Record, key: str, shrinking: bool, length: str) -> str:
+def local_slip(record: Record, key: str, length: str) -> str:
     assert record.mechanism is not None
     slip, name = Slip.of(record.mesh, record.active, record.mechanism), key.replace("_", " ")
-    kind = "a slip that shrinks with the cells" if shrinking else "a shallow slip in ground with almost no cohesion"
-    deeper = "and no deeper mechanism was found."
-    if record.deeper is not None:
-        depth, value = record.deeper.figures["held_depth"], record.deeper.figures[key]
-        deeper = (
-            f"and with the ground held within {depth:.2g} {length} of it the next mechanism has {value:.3f}. "
-            "The plot 'deeper_mechanism' shows that one."
-        )
-    start = f"Stage {record.name!r}: the {name} of {record.figures[key]:.3f}"
-    return f"{start} is that of {kind}, near {_place(slip)}, {deeper}"
+    found = (
+        f"Stage {record.name!r}: the {name} of {record.figures[key]:.3f} is that of a slip that shrinks with the "
+        f"cells. On the last mesh it is {slip.length:.2g} {length} long and {slip.thickness:.2g} {length} thick, near "
+        f"{slip.where}."
+    )
+    if record.deeper is None:
+        return f"{found} No separate, deeper mechanism was found. If the soil has any cohesion there, give it."
+    return (
+        f"{found} With that slip held, the next mechanism has {record.deeper.figures[key]:.3f} on the first mesh. "
+        "The plot 'deeper_mechanism' shows that one."
+    )
 
 
 def edge_slip(record: Record, factor: float, load: str) -> str:

@@ -59,7 +59,7 @@ def _safety_stage(failed: Phase | None, construction: Construction, phase: Phase
     repeat = phase.stage.safety.method == "repeat"
     record = (repeated if repeat else examine)(construction, phase, report)
     record.figures["time"] = construction.history.time
-    record.warnings += water_advice.undrained_safety(construction.domain, phase, record)
+    record.warnings += water_advice.undrained_strength(construction.domain, phase)
     if failed and not repeat and construction.imposes(failed):
         record.warnings.append(safety_advice.unfinished(phase.stage.name, failed.stage.name))
     return record

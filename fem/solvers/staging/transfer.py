@@ -19,6 +19,7 @@ def take_state(fine: Construction, coarse: Construction, parents: Array, phase: 
     """`parents` is the coarse cell that each fine one lies in."""
     old, new = coarse.domain, fine.domain
     fine.start_in(phase, coarse.history.age)
+    fine.hold({name: cells[parents] for name, cells in coarse.history.held.items()})
     fields = [solid.committed["stress"] for solid in old.solids]
     moduli = np.concatenate([solid.committed["moduli"].mean(axis=1) for solid in old.solids])
     yielded = np.concatenate([solid.committed["yielded"].max(axis=1) for solid in old.solids])

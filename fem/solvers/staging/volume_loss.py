@@ -20,24 +20,20 @@ from numpy import ndarray as Array
 
 from elements.member import Member
 from fem.errors import InputError
+from fem.model.definition import Item
 from fem.model.sequence import Phase
 from fem.solvers.discretisation.surface import area_above_zero, surface_nodes
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
-from fem.solvers.staging.construction import Construction, Snapshot
+from fem.solvers.staging.construction import Construction, Snapshot, Unreleased
+from fem.solvers.staging.openings import Opening
 from fem.solvers.water.forces import holding_back
 
 Report = Callable[[float], None]
-LATER = (
-    "beams",
-    "linings",
-    "interfaces",
-    "cables",
-    "springs",
-    "loads",
-)  # what a stage adds once the ground has closed in
+# What a stage that lines its own tunnel adds only once the ground has closed in.
+LATER = ("beams", "linings", "interfaces", "cables", "springs", "loads")
 MET, MISSED = 0.007, 0.02  # of the volume: a miss that ends the search, and one that earns a warning
 MAX_LININGS, MAX_PUSHES = 8, 30
 FIRST_AIM = 0.7  # of the volume, before it is known what the lining adds
@@ -74,45 +70,46 @@ class _Bore:
         assert phase.stage.volume_loss is not None
         self.construction, self.domain, self.phase, self.report = construction, construction.domain, phase, report
         self.target, self.iterations, self.increments, self.relaxed = phase.stage.volume_loss, 0, 0, False
-        lines = any(table in ("beams", "linings") for table, _ in phase.added)
-        later = frozenset(item for item in phase.added if item[0] in LATER and lines)
+        self.opening = Opening(self.domain, phase)
+        lining_stage, self.lining = self.opening.find_lining(construction.phases) or (None, frozenset[Item]())
         stage = phase.stage.model_copy(update={"volume_loss": None})
-        self.bare = replace(
-            phase,
-            stage=stage.model_copy(update={"relax": 0.0}),
-            present=phase.present - later,
-            added=phase.added - later,
-        )
-        self.lined = (
-            replace(phase, stage=stage.model_copy(update={"reset": False}), added=later, removed=frozenset())
-            if later
-            else None
-        )
-        self.finishing = self.lined or self._next_lining()
+        self.bare = replace(phase, stage=stage.model_copy(update={"relax": 0.0}))
+        self.lined: Phase | None = None  # the rest of this stage, if it lines the tunnel itself
+        if lining_stage is not None and lining_stage.stage.name == stage.name:
+            assert construction.history.phase is not None
+            later = self.lining | {item for item in phase.added if item[0] in LATER}
+            present, added, water = phase.present - later, phase.added - later, construction.history.phase.water
+            self.bare = replace(self.bare, present=present, added=added, water=water)
+            rest = stage.model_copy(update={"reset": False, "beams": {}})
+            self.lined = replace(phase, stage=rest, added=later, removed=frozenset())
+        self.finishing = lining_stage and self._lining_alone(lining_stage)
 
-    def _next_lining(self) -> Phase | None:
-        """The next stage, if all that it does to this opening is to line it and release the rest of the force."""
-        phases = self.construction.phases
-        index = [each.stage.name for each in phases].index(self.phase.stage.name)
-        later = [each for each in phases[index + 1 :] if not each.stage.branches]
-        if not later or not any(table in ("beams", "linings") for table, _ in later[0].added):
-            return None
-        stage = later[0].stage
-        return None if later[0].digs or stage.timed or stage.reset else later[0]
+    def _lining_alone(self, lining_stage: Phase) -> Phase:
+        """The step that finishes the trough. Whatever else the lining's stage does is no part of the volume loss."""
+        bare = self.bare
+        rings = {name: lining_stage.materials[name] for table, name in self.lining if table == "regions"}
+        return replace(
+            bare,
+            stage=bare.stage.model_copy(update={"reset": False, "beams": {}}),
+            present=bare.present | self.lining,
+            added=self.lining,
+            removed=frozenset(),
+            materials=bare.materials | rings,
+            stiffness=bare.stiffness | {name: lining_stage.stiffness[name] for t, name in self.lining if t == "beams"},
+        )
 
     def run(self) -> Record:
         construction, domain = self.construction, self.domain
-        dug = domain.cells_of({name for table, name in self.phase.removed if table == "regions"})
-        self.area, self.top = (
-            domain.mesh.areas[dug].sum(),
-            surface_nodes(domain.cut.mesh, domain.active_cells(self.phase)),
-        )
+        self.area = domain.mesh.areas[self.opening.cells].sum()
+        self.top = surface_nodes(domain.cut.mesh, self.opening.standing)
         record = construction.prepare(self.bare)
-        self.before = construction.history.displacement
-        self._make_legs(dug)
-        if construction.settle(self.bare, record, lambda share: None).status != CONVERGED:
+        self._make_legs()
+        record = construction.settle(self.bare, record, lambda share: None)
+        if record.status != CONVERGED:
             return record
-        self.closures = [_Closure(self._loss(), 0.0, construction.snapshot())]
+        self.before = construction.history.displacement  # with the stage's other work done
+        self._hold_back(0.0)
+        self.closures = [_Closure(0.0, 0.0, construction.snapshot())]
         self.slope = 0.0  # of the loss against the push
         self.caves_after: _Closure | None = None
         best, loss = self._search()
@@ -126,9 +123,21 @@ class _Bore:
         record.figures["dynamic_relaxation"] |= self.relaxed
         record.iterations, record.increments = record.iterations + self.iterations, record.increments + self.increments
         record.warnings = list(dict.fromkeys(notes + record.warnings))
+        record.warnings += self._never_lined(best)
         if loss is not None and abs(loss / self.target - 1) > MISSED:
             return self._missed(record, best, loss)
         return record
+
+    def _never_lined(self, best: _Closure) -> list[str]:
+        name, phases = self.phase.stage.name, self.construction.phases
+        later = [each.stage for each in phases[[p.stage.name for p in phases].index(name) + 1 :]]
+        releasing = [stage for stage in later if not stage.branches and stage.relax is None and not stage.volume_loss]
+        if self.lining or not releasing or best.released >= len(self.legs):
+            return []
+        return [
+            f"Stage {name!r}: no stage lines this tunnel as it was dug. So {releasing[0].name!r} releases the rest of "
+            "its force on bare ground, and more is lost than the volume loss. Line it before it is dug any further."
+        ]
 
     def _missed(self, record: Record, best: _Closure, loss: float) -> Record:
         start = f"the volume loss of {self.target:.2%} was not met. It is {loss:.2%}"
@@ -144,13 +153,10 @@ class _Bore:
             record.warnings.append(f"Stage {record.name!r} did not converge, and has no results: {start} at best.")
         return record
 
-    def _make_legs(self, dug: Array) -> None:
+    def _make_legs(self) -> None:
         domain, mesh = self.domain, self.domain.mesh
-        self.force = self.construction.history.unreleased[-1][0]
-        active, edges = domain.active_cells(self.phase), mesh.edges
-        rim = np.flatnonzero(
-            (edges.right >= 0) & ((dug[edges.left] & active[edges.right]) | (active[edges.left] & dug[edges.right]))
-        )
+        self.force = self.construction.history.unreleased[-1].force
+        active, edges, rim = self.opening.standing, mesh.edges, self.opening.rim
         nodes = np.unique(domain.side_nodes(rim, active[edges.left[rim]]))
         if not len(rim) or np.isin(nodes, self.top).any():
             raise InputError(
@@ -159,8 +165,7 @@ class _Bore:
         if not domain.unknowns.by_node(self.force)[nodes].any():
             raise InputError(f"{self.phase.key}.volume_loss", "the ground has no stress to release", "give it weight")
         on_left = active[edges.left[rim]]
-        behind = domain.cell_materials(self.phase)[np.where(on_left, edges.left[rim], edges.right[rim])]
-        drained = ~np.array([material.undrained for material in domain.materials])[behind]
+        drained = ~domain.undrained_cells(self.phase)[np.where(on_left, edges.left[rim], edges.right[rim])]
         water = holding_back(self.construction.groundwater, self.bare, rim[drained], on_left[drained])
         wet = np.linalg.norm(water) > DAMP * np.linalg.norm(self.force)
         perimeter = np.linalg.norm(np.diff(mesh.nodes[edges.nodes[rim, :2]], axis=1), axis=-1).sum()
@@ -275,5 +280,5 @@ class _Bore:
 
     def _hold_back(self, released: float) -> None:
         history, share = self.construction.history, self._share(released)
-        last = (self._held(released) / (1 - share or 1), share)
+        last = Unreleased(self._held(released) / (1 - share or 1), share, self.lining)
         self.construction.history = replace(history, unreleased=(*history.unreleased[:-1], last))

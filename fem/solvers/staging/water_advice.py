@@ -13,7 +13,8 @@ from fem.model.sequence import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import COLLAPSED, Record
-from fem.solvers.water.boundaries import WALLS, Outline, boundaries_in, exposed_edges
+from fem.solvers.staging import advice
+from fem.solvers.water.boundaries import WALLS, Outline, boundaries_in, exposed_edges, wall_edges
 from fem.solvers.water.outflow import Worst
 from fem.solvers.water.outlets import dead_ends, drainage_outline, sealed_cells
 from fem.solvers.water.pressure import Groundwater
@@ -44,17 +45,21 @@ def before_solving(water: Groundwater, sequence: Sequence[Phase]) -> list[str]:
 
 
 def _sealed_opening(water: Groundwater, sequence: Sequence[Phase]) -> Iterator[str]:
-    mesh = water.domain.mesh
-    for phase in sequence:
-        if phase.water.table and not phase.water.steady:
-            edges, _, open_air = exposed_edges(water.domain, phase, water.constraints.fixed(phase))
-            x, y = mesh.nodes[mesh.edges.nodes[edges[~open_air], 0]].T
-            if (phase.water.level(x) > y).any():
-                yield (
-                    f"From stage {phase.stage.name!r} there is an opening under the water table. It is taken as dry "
-                    "and sealed: the pore pressure round it stays hydrostatic, and its wall must carry that."
-                )
-                return
+    """An opening that is lined in the end is meant to be sealed."""
+    domain, mesh = water.domain, water.domain.mesh
+    phase = [each for each in sequence if not each.stage.branches or each is sequence[0]][-1]
+    if not phase.water.table or phase.water.steady:
+        return
+    edges, sides, open_air = exposed_edges(domain, phase, water.constraints.fixed(phase))
+    behind = np.where(sides > 0, mesh.edges.left[edges], mesh.edges.right[edges])
+    drained = domain.porous_cells(phase) & ~domain.cells_of_undrained_material(phase)
+    bare = ~open_air & ~np.isin(edges, wall_edges(domain, phase)) & drained[behind]
+    places = mesh.nodes[mesh.edges.nodes[edges[bare], :2]]
+    if (water.under_table(phase, behind[bare], places) > mesh.tolerance).any():
+        yield (
+            f"Stage {phase.stage.name!r} ends with an unlined opening under the water table. It is taken as dry and "
+            'sealed, so the pore pressure round it stays hydrostatic. Line it, or give flow = "steady" to let it drain.'
+        )
 
 
 def _porous(domain: Domain, phase: Phase) -> Array:
@@ -263,27 +268,24 @@ def too_short(stage: str, duration: float, needed: float) -> str:
     )
 
 
-def stalled(record: Record, time: float) -> str:
+def stalled(domain: Domain, record: Record, time: float, lifts: bool) -> str:
+    """`lifts` says that only suction was holding the mechanism."""
     ramp = f", with {record.share:.0%} of its changes made" if record.share < 1 else ""
     if record.status == COLLAPSED:
-        return f"Stage {record.name!r} collapsed: a mechanism formed after {time:.3g} days{ramp}. It has no results."
-    return (
-        f"Stage {record.name!r} did not converge beyond {time:.3g} days{ramp}, and has no results. "
-        "No mechanism was shown, so this is not proof of collapse."
-    )
+        formed = f"Stage {record.name!r} collapsed: a mechanism formed after {time:.3g} days{ramp}. It has no results."
+        return f"{formed} {advice.mechanism(domain, record, lifts)} {advice.AFTER_COLLAPSE}"
+    stopped = f"Stage {record.name!r} did not converge beyond {time:.3g} days{ramp}, and has no results."
+    return f"{stopped} {advice.NO_MECHANISM}"
 
 
-def undrained_safety(domain: Domain, phase: Phase, record: Record) -> Iterator[str]:
-    """Say what the factor divides, wherever friction makes that matter."""
-    materials, safety = domain.model.materials, phase.stage.safety
-    assert safety is not None
-    names = [name for name in phase.materials_in_use() if materials[name].undrained and materials[name].has_strength]
-    if names := [name for name in names if getattr(materials[name], "friction", 1)]:
-        divided = "tan(friction) and cohesion" if safety.method == "repeat" else "that strength, not tan(friction)"
+def undrained_strength(domain: Domain, phase: Phase) -> Iterator[str]:
+    """For a stage that reduces strength. Soil that compacts as it shears needs no warning, since its law shows that."""
+    materials = domain.model.materials
+    soils = {name: materials[name] for name in phase.materials_in_use() if materials[name].undrained}
+    if names := [name for name, s in soils.items() if s.has_strength and not (s.frictionless or s.compacts)]:
         yield (
-            f"Stage {record.name!r}: {' and '.join(names)} takes the undrained strength that its effective stress "
-            "implies"
-            + ("." if safety.load else f", and the factor divides {divided}.")
-            + " That overstates the strength of soft clay, whose effective stress falls as it shears. "
+            f"Stage {phase.stage.name!r}: {' and '.join(names)} takes the undrained strength that its effective stress "
+            "implies, and any factor divides that strength. "
+            "It overstates the strength of soft clay, whose effective stress falls as it shears. "
             "Compare the plot of undrained_strength with measured values."
         )

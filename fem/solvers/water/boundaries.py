@@ -56,7 +56,8 @@ def wall_edges(domain: Domain, phase: Phase) -> Array:
     """The edges that no water can cross: those of beams, linings and closed boundaries."""
     mesh, model = domain.mesh, domain.model
     walls = [edges_of(mesh, key, each) for key, each in boundaries_in(domain, phase).items() if each.closed]
-    walls += [edges_of(mesh, f"linings.{name}", model.linings[name]) for name in phase.names("linings")]
+    built = phase.names("linings")
+    walls += [edges_of(mesh, f"linings.{name}", lining) for name, lining in model.linings.items() if name in built]
     walls += [domain.beams.edges_under(domain.beams.nodes_of(name)) for name in phase.names("beams")]
     return _joined(walls)
 

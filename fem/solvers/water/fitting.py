@@ -12,7 +12,7 @@ from numpy import ndarray as Array
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import spsolve
 
-from elements.shapes import SOLIDS
+from elements.shapes import PRISMS, SOLIDS
 from elements.solid import Solid
 from fem.solvers.discretisation.domain import Domain
 
@@ -20,7 +20,17 @@ from fem.solvers.discretisation.domain import Domain
 def corner_functions(solid: Solid) -> Array:
     """The linear shape functions (point, corner) of a solid's cells."""
     shape = solid.geometry.shape
-    return SOLIDS["q4" if shape.corners == 4 else "t3"].values(shape.points)
+    linear = PRISMS if solid.kinematics.sliced else SOLIDS
+    return linear["q4" if shape.corners == 4 else "t3"].values(shape.points)
+
+
+def _corners(solid: Solid) -> Array:
+    """The nodes (cell, corner) of those functions. A prism has its front face's, and then its back face's."""
+    shape = solid.geometry.shape
+    at_corner = np.arange(shape.corners)
+    if solid.kinematics.sliced:
+        at_corner = np.append(at_corner, at_corner + (shape.nodes[:, 2] == -1).sum())
+    return solid.nodes[:, at_corner]
 
 
 def fitted(size: int, blocks: Sequence[tuple[Solid, Array, Array, Array]]) -> Array:
@@ -36,15 +46,11 @@ def fitted(size: int, blocks: Sequence[tuple[Solid, Array, Array, Array]]) -> Ar
 
 
 def smoothed_excess(domain: Domain) -> list[Array] | None:
-    """The fitted excess pore pressure at the points. It may jump between regions. None if no ground is undrained.
-
-    In a slice, each cell has its mean.
-    """
+    """The fitted excess pore pressure at the points. It may jump between regions. None if no ground is undrained."""
     if not any(water.active.any() for water in domain.waters):
         return None
-    if domain.kinematics.sliced:
-        return [np.broadcast_to(w.excess.mean(axis=1, keepdims=True), w.excess.shape).copy() for w in domain.waters]
-    keys = [block.corners * len(domain.mesh.regions) + block.region[:, None] for block in domain.cut.mesh.blocks]
+    blocks = zip(domain.solids, domain.cut.mesh.blocks, strict=True)
+    keys = [_corners(solid) * len(domain.mesh.regions) + block.region[:, None] for solid, block in blocks]
     unique = np.unique(np.concatenate([key.ravel() for key in keys]))
     rows = [(water, np.searchsorted(unique, key)) for water, key in zip(domain.waters, keys, strict=True)]
     nodal = fitted(len(unique), [(w.solid, w.active, corners[w.active], w.excess[w.active]) for w, corners in rows])

@@ -16,17 +16,21 @@ from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import gather
 from fem.solvers.water.pressure import Groundwater
 
-BARE: dict[str, object] = {
-    table: {} for table in ("supports", "loads", "linings", "reinforcements", "cables", "springs")
-}
+BARE: dict[str, object] = {table: {} for table in ("supports", "loads", "reinforcements", "cables", "springs")}
+
+
+def _lined(whole: SliceDomain, layer: int) -> tuple[str, ...]:
+    return tuple(name for name, lining in whole.model.linings.items() if layer in whole.prisms.layers_in(lining.z))
 
 
 class _Layer(Domain):
-    """One layer's ground, with no structures."""
+    """One layer's ground. Its only structures are the linings, which hold water back."""
 
     def __init__(self, whole: SliceDomain, layer: int) -> None:
         self._exists = whole.prisms.exists[whole.prisms.cells[layer]]
-        plane = whole.model.model_copy(update=BARE | {"slice": None, "analysis": "generalized_plane_strain"})
+        linings = {name: whole.model.linings[name].model_copy(update={"z": None}) for name in _lined(whole, layer)}
+        changes = BARE | {"linings": linings, "slice": None, "analysis": "generalized_plane_strain"}
+        plane = whole.model.model_copy(update=changes)
         super().__init__(plane, whole.prisms.layer_mesh(layer))
 
     @property
@@ -49,9 +53,9 @@ class LayeredWater(Groundwater):
         super().__init__(domain, constraints)
         self.prisms = prisms = domain.prisms
         faces, self.layers = prisms.numbers[:: 1 + prisms.quadratic], []
-        grounds: dict[bytes, _Layer] = {}
+        grounds: dict[tuple[bytes, tuple[str, ...]], _Layer] = {}
         for layer, cells in enumerate(prisms.cells):
-            pattern = np.where(prisms.exists, prisms.cell_region, -1)[cells].tobytes()
+            pattern = np.where(prisms.exists, prisms.cell_region, -1)[cells].tobytes(), _lined(domain, layer)
             ground = grounds[pattern] = grounds.get(pattern) or _Layer(domain, layer)
             self.layers.append(Groundwater(ground, _LayerSupports(constraints, faces[layer : layer + 2])))
 

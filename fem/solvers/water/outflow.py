@@ -10,6 +10,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.model.sequence import Phase
+from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import FlowNet
 from fem.solvers.water.boundaries import EXITS
@@ -17,6 +18,7 @@ from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.network import links_of
 from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
+from meshes.plane import project
 
 # A gradient has no bound at a sharp corner, so it is taken over this depth in metres, or this share of the height.
 SKIN, SKIN_SHARE = 0.5, 0.05
@@ -58,7 +60,7 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
     """The least ratio of a column's buoyant weight to the pressure under it, over that of still water at its top.
 
     Undrained ground cannot lift until water has flowed into it. So it counts only in a stage that consolidates, and
-    then with the suction that it still has.
+    then with the suction that it still has. Ground under a slab does not count, since the slab bears its uplift.
     """
     domain, unit_weight = water.domain, water.unit_weight(phase)
     places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
@@ -75,10 +77,20 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
             points = [np.full(len(solid.nodes), solid.geometry.volumes.shape[1]) for solid in domain.solids]
             pressure[undrained.repeat(np.concatenate(points))] = 0.0
     lifted = (pressure > unit_weight * 10 * domain.mesh.tolerance) & (ground - places[:, 1] >= _skin(water))
-    if not (lifted := lifted & (weight > 0)).any():
+    if not (lifted := lifted & (weight > 0) & ~_under_slab(domain, phase, places[:, 0], ground)).any():
         return None
     factors = weight[lifted] / pressure[lifted]
     return Worst(float(factors.min()), places[lifted][factors.argmin()])
+
+
+def _under_slab(domain: Domain, phase: Phase, x: Array, ground: Array) -> Array:
+    """Whether a beam lies on the top of the ground at each x, where that has some levels."""
+    mesh, beams, top = domain.mesh, domain.beams, np.column_stack([x, ground])
+    covered = np.zeros(len(x), dtype=bool)
+    for name in phase.names("beams"):
+        for ends in mesh.nodes[mesh.edges.nodes[beams.edges_under(beams.nodes_of(name)), :2]]:
+            covered |= project(top, ends, mesh.tolerance)[0]
+    return covered
 
 
 def flow_net(seepage: Seepage) -> FlowNet:

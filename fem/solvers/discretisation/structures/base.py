@@ -56,6 +56,20 @@ class Structures(ABC):
                 ]
                 part.amend(stress=stress)
 
+    def follow_soil(self, materials: Array, active_cells: Array, present: Collection[str]) -> None:  # noqa: B027
+        """Renew whatever is derived from the soil, given the material that each cell has now."""
+
+    def move(self, displacement: Array) -> None:
+        """Add a displacement to that which its parts have had since they were built, if they keep one."""
+        for part in self.parts:
+            if "moved" in part.committed:
+                part.amend(moved=part.committed["moved"] + displacement[part.dofs] * part.active[:, None])
+
+    def forget_movement(self) -> None:
+        for part in self.parts:
+            if "moved" in part.committed:
+                part.amend(moved=np.zeros(part.dofs.shape))
+
     def at_capacity(self) -> list[str]:
         """The structures that are yielding in the committed state."""
         return []
@@ -71,6 +85,11 @@ def limit(value: float | None, scale: float = 1.0) -> float:
 def reading(chosen: Array, positions: Array, **values: Array) -> dict[str, Array]:
     places = dict(zip("xyz", positions[chosen].reshape(-1, positions.shape[-1]).T, strict=False))
     return places | {key: array[chosen].ravel() for key, array in values.items()}
+
+
+def since_built(movement: Array) -> dict[str, Array]:
+    """The readings of a structure's own movement (element, point, axis)."""
+    return {"ux_since_built": movement[..., 0], "uy_since_built": movement[..., 1]}
 
 
 def joined(readings: Sequence[dict[str, Array]]) -> dict[str, Array]:

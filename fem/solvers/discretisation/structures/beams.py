@@ -15,7 +15,7 @@ from fem.model.meshing import directed, edges_of
 from fem.model.structures import Beam as BeamTable
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
-from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading
+from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
 from meshes.edges import pair_keys
 from meshes.plane import chainages, place, project
 
@@ -71,6 +71,16 @@ class Beams(Structures):
         if self.names and stiffness != self.stiffness:
             self.stiffness = stiffness
             self.part.set_stiffness(self._sections())
+
+    def creep(self, names: Collection[str], before: dict[str, tuple[float, float]]) -> None:
+        """Let some beams keep their strains as their stiffness falls from what it was, so that they shed load."""
+        if not names:
+            return
+        stress = self.part.committed["stress"].copy()
+        for name in names:
+            axial, bending = np.minimum(np.divide(self.stiffness[name], before[name]), 1)
+            stress[self.owner == self.names.index(name)] *= [axial, bending, bending, axial, bending]
+        self.part.amend(stress=stress)
 
     def _edges(self, name: str, table: BeamTable) -> Array:
         mesh = self.ground.mesh
@@ -205,5 +215,6 @@ class Beams(Structures):
     def read(self) -> Readings:
         if not self.parts:
             return {}
-        diagrams, built = self.part.diagrams(), np.unique(self.owner[self.part.active])
+        diagrams = self.part.diagrams() | since_built(self.part.own_movement())
+        built = np.unique(self.owner[self.part.active])
         return {self.names[index]: reading(self.owner == index, self.part.ends, **diagrams) for index in built}

@@ -51,7 +51,7 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, 
         marks = _distinct([start, *crossings[(crossings > start) & (crossings < end)], end], 1e-3 * (end - start))
         count = (len(marks) - 1) * (2 if mesh.quadratic else 1)
         if cable.bond is not None:
-            decay = np.sqrt(cable.young * cable.area / (cable.bond.stiffness or ground.cell_moduli[host, 1]))
+            decay = np.sqrt(cable.young * cable.area / (cable.bond.stiffness or ground.stiffest_shear(host)))
             count = max(
                 count, int(np.ceil((end - start) / np.clip(0.2 * decay, corners[-1] / 64, corners[-1] / FEWEST) - 1e-6))
             )

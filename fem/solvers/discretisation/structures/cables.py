@@ -101,11 +101,8 @@ class Cables(Structures):
             (b.stiffness or np.nan, b.strength, (b.perimeter or 0) * np.tan(np.radians(b.friction)), b.flat)
             for b in bonds
         ]
-        stiffness, strength, friction, flat = np.array(rows).T
-        stiffness = np.where(np.isnan(stiffness), self.ground.cell_moduli[self.probes.cells[at], 1], stiffness)
-        self.bond = Bond(
-            slip[at], self.tributary[at] * self.density[self.node_owner[at]], stiffness, strength, friction
-        )
+        self._given_stiffness, strength, friction, flat = np.array(rows).T
+        self.bond = Bond(slip[at], self.tributary[at] * self.density[self.node_owner[at]], strength, friction)
         across = _across(self.along[at], flat > 0)
         if friction.any():
             solids = self.ground.solids
@@ -114,6 +111,14 @@ class Cables(Structures):
                 sum(row @ solid.trial["stress"].ravel() for solid, row in pairs), 0
             )
         self.parts = [self.bar, self.bond]
+
+    def follow_soil(self, materials: Array, active_cells: Array, present: Collection[str]) -> None:
+        if self.bond is None:
+            return
+        cells, given = self.probes.cells[self.gripped], self._given_stiffness
+        stiffness = np.where(np.isnan(given), self.ground.cell_moduli(materials, cells)[:, 1], given)
+        self.bond.set_moduli(stiffness[:, None, None, None])
+        self.bond.undrained = (self.bond.friction == 0) & self.ground.has_undrained_strength(materials[cells])
 
     def _strands(self, name: str) -> Array:
         return np.flatnonzero(np.array(self.names) == name)

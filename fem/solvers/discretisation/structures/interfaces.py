@@ -11,13 +11,14 @@ import numpy as np
 from numpy import ndarray as Array
 from scipy.spatial import KDTree
 
-from elements.interface import ALONG, ALONG_Z, NORMAL, Interface
+from elements.interface import ALONG, ALONG_Z, FRICTION, NORMAL, Interface
 from fem.errors import InputError
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Readings, Structures, reading
 from fem.solvers.discretisation.structures.beams import Beams
 from materials.tensors import six_components
+from meshes.edges import pair_keys
 
 VIRTUAL_THICKNESS = 0.05  # of an edge's length: by default a joint is as stiff as a slice of the ground this thick
 TYPICAL = 100  # kPa: the pressure at which the strengths of two soils are compared
@@ -28,7 +29,7 @@ class Interfaces(Structures):
     table = "interfaces"
 
     def __init__(self, ground: Ground, beams: Beams) -> None:
-        self.ground, self.names, self.parts = ground, list(ground.joints), []
+        self.ground, self.beams, self.names, self.parts = ground, beams, list(ground.joints), []
         if not self.names:
             return
         edges, cut, tables = ground.opened, ground.cut, list(ground.model.interfaces.values())
@@ -44,12 +45,12 @@ class Interfaces(Structures):
         )
         near = np.vstack([cut.left[edges], beams.carrier[edges[behind]]])
         far = np.vstack([np.where(beam[:, None], beams.carrier[edges], cut.right[edges]), cut.right[edges[behind]]])
-        bulk, shear = ground.cell_moduli[self.cells].min(axis=1).T
-        thickness = VIRTUAL_THICKNESS * np.linalg.norm(ground.xy[near[:, 1]] - ground.xy[near[:, 0]], axis=1)
-        stiffness = np.column_stack([np.minimum(bulk + 4 * shear / 3, STIFFEST * shear), shear]) / thickness[:, None]
-        given = np.array([(t.normal_stiffness or np.nan, t.shear_stiffness or np.nan) for t in tables])[self.owner]
+        self._pairs = pair_keys(np.stack([near, far], axis=-1))
+        self.thickness = VIRTUAL_THICKNESS * np.linalg.norm(ground.xy[near[:, 1]] - ground.xy[near[:, 0]], axis=1)
+        given = np.array([(t.normal_stiffness or np.nan, t.shear_stiffness or np.nan) for t in tables])
+        self.given_stiffness = given[self.owner]
         strength = np.array([(t.cohesion, np.tan(np.radians(t.friction or 0)), t.tension) for t in tables])[self.owner]
-        self.part = Interface(near, far, ground.unknowns, np.where(np.isnan(given), stiffness, given), strength)
+        self.part = Interface(near, far, ground.unknowns, strength)
         self.parts, self.shares = [self.part], np.array([table.share or 0.0 for table in tables])[self.owner]
         if ground.waters:
             self.part.excess = self._excess_beside
@@ -59,10 +60,20 @@ class Interfaces(Structures):
         by_cell = np.concatenate([-water.trial["stress"].mean(axis=(1, 2)) for water in self.ground.waters])
         return by_cell[self.cells].max(axis=1, initial=0.0)
 
-    def touch(self, materials: Array, active: Array, present: Collection[str]) -> None:
-        """Give each element that has a share its strength. Between two soils it follows the weaker."""
-        if not self.parts or not self.shares.any():
+    def follow_soil(self, materials: Array, active_cells: Array, present: Collection[str]) -> None:
+        if not self.parts:
             return
+        bulk, shear = self.ground.cell_moduli(materials, self.cells).min(axis=1).T
+        stiffness = np.column_stack([np.minimum(bulk + 4 * shear / 3, STIFFEST * shear), shear])
+        given = self.given_stiffness
+        self.part.set_stiffness(np.where(np.isnan(given), stiffness / self.thickness[:, None], given))
+        if self.shares.any():
+            self._take_shares(materials, active_cells, present)
+        on_undrained = self.ground.has_undrained_strength(materials[self.cells]).any(axis=1)
+        self.part.undrained = on_undrained & (self.part.strength[:, FRICTION] == 0)
+
+    def _take_shares(self, materials: Array, active: Array, present: Collection[str]) -> None:
+        """Give each element that has a share its strength. Between two soils it follows the weaker."""
         y, strength = self.part.positions[..., 1].mean(axis=1), self.part.strength.copy()
         sides = np.full((*self.cells.shape, 2), np.inf)  # (element, side, cohesion and tan(friction))
         for index, material in enumerate(self.ground.materials):
@@ -81,8 +92,20 @@ class Interfaces(Structures):
     def place(self, present: Collection[str], active_cells: Array) -> None:
         for part in self.parts:
             part.activate(active_cells[self.cells].all(axis=1))
-            joint = np.array([1.0 * (name in present) for name in self.names])[self.owner]
-            part.amend(joint=joint)
+            built = np.array([name in present for name in self.names])[self.owner]
+            tied = self._tied_by_slabs()
+            part.amend(joint=1.0 * (built[:, None] & ~tied), gap=part.committed["gap"] * ~tied)
+
+    def _tied_by_slabs(self) -> Array:
+        """The points (element, point) at which a beam with no interface meets a wall that has one.
+
+        That beam is bonded to the ground and fixed to the wall, so the ground cannot slip past it there.
+        """
+        ground, beams = self.ground, self.beams
+        built = [beams.edges_under(beams.nodes_of(name)) for name in beams.names if beams.is_built(name)]
+        bonded = np.setdiff1d(np.concatenate([np.empty(0, dtype=int), *built]), ground.opened)
+        corners = np.stack([ground.cut.left[bonded], beams.carrier[bonded]], axis=-1)
+        return np.isin(self._pairs, pair_keys(corners[corners[..., 0] != corners[..., 1]]))
 
     def spare(self, cells: Array) -> None:
         if self.parts:
@@ -123,7 +146,7 @@ class Interfaces(Structures):
         )
         if self.ground.kinematics.components == 3:
             values["shear_z"] = np.abs(state["stress"][..., ALONG_Z])  # its sign would hang on the numbering
-        shown = self.part.active & (state["joint"] > 0)
+        shown = self.part.active & state["joint"].any(axis=1)
         return {
             self.names[i]: reading(shown & (self.owner == i), self.part.positions, **values)
             for i in np.unique(self.owner[shown])

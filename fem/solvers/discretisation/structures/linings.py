@@ -11,7 +11,7 @@ from elements.membrane import ALONG, OUT_OF_PLANE, SHEAR, Membrane
 from fem.errors import InputError
 from fem.model.meshing import directed, edges_of, require_covered
 from fem.solvers.discretisation.ground import Faces, Ground
-from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading
+from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
 
 
 class Linings(Structures):
@@ -54,6 +54,7 @@ class Linings(Structures):
                 thrust=-part.committed["stress"][..., ALONG],
                 shear=part.committed["stress"][..., SHEAR],
                 **{across: -part.committed["stress"][..., OUT_OF_PLANE]},
+                **since_built(part.own_movement()),
             )
             for name, (_, part) in self.linings.items()
             if part.active.any()
