@@ -2,7 +2,7 @@
 
 python3 start.py run examples/tunnel.toml     any terrafem command
 python3 start.py benchmarks spiling
-python3 start.py test
+python3 start.py test                         the quick tests; with --slow, the others
 python3 start.py lint
 """
 
@@ -72,7 +72,9 @@ def main(command: str = "--help", *arguments: str) -> int:
         return max(module(*check, folder=ROOT) for check in checks)
     if command == "test":
         provide_gmsh()
-        return module("pytest", "-q", "-n", "auto", "--maxprocesses", "4", *arguments, folder=ROOT)
+        chosen = "slow" if "--slow" in arguments else "not slow"
+        others = [argument for argument in arguments if argument != "--slow"]
+        return module("pytest", "-q", "-n", "auto", "--maxprocesses", "4", "-m", chosen, *others, folder=ROOT)
     return module("benchmarks", *arguments) if command == "benchmarks" else module("fem", command, *arguments)
 
 

@@ -3,6 +3,7 @@ import math
 import pytest
 
 from benchmarks.independent import log_spiral, slices
+from benchmarks.independent.hardening import Sand
 
 FACE = [(0, 10), (12, 10), (32, 0)]
 
@@ -88,3 +89,9 @@ def test_slices_in_shaken_sand_give_the_infinite_slope():
     sand = dict(cohesion=0, friction=38, kh=0.15)
     assert bishop(**sand) == pytest.approx(associated, rel=0.002)
     assert bishop(**sand, dilation=0) == pytest.approx(associated * math.sqrt(1 - needed**2), rel=0.002)
+
+
+def test_the_triaxial_test_on_hardening_soil_meets_another_integration():
+    sand = Sand(initial=6e4 / 1.1, eoed=3e4, eur=9e4, exponent=0.5, friction=35, dilation=5)
+    strains = [100 * sand.axial_strain(share * sand.strength()) for share in (0.25, 0.5, 0.75, 0.9, 1)]
+    assert strains == pytest.approx([0.1794, 0.4994, 1.2250, 2.4165, 4.8414], rel=2e-3)

@@ -47,12 +47,18 @@ def test_every_step_of_a_random_path_finds_a_stress_and_its_tangent(name, size):
 
 
 def test_the_caps_constants_are_those_of_the_closed_form():
-    surfaces = material(HARDENING).surfaces(SYSTEMS["SI"])
+    """They are for a cone that gives e50 alone, as it does where the sample is heavily overconsolidated."""
+    surfaces = material(HARDENING | dict(ocr=100)).surfaces(SYSTEMS["SI"])
     assert (surfaces.alpha, surfaces.cap_modulus) == pytest.approx((1.696, 58_203), rel=1e-4)
 
 
 def test_the_elements_agree_with_their_references():
     assert [row.quantity for row in elements.rows() if not row.agrees] == []
+
+
+def test_the_stress_follows_the_curves_of_plaxis():
+    """The volumetric strain does not, and the benchmark reports that."""
+    assert [row.agrees for row in elements.as_in_plaxis() if "volumetric" not in row.quantity] == [True] * 9
 
 
 def test_a_cavity_in_cam_clay_agrees_with_its_reference():

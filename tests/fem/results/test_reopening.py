@@ -141,3 +141,15 @@ def test_a_default_with_a_unit_is_restored_in_the_models_units():
     data = as_saved(fem.load(EXAMPLES / "wall.toml")._data.table) | {"units": "US"}
     data["wall"].pop("straps", None)
     assert restored(ModelFile, data).wall.straps.width == pytest.approx(0.05 / 0.3048)
+
+
+def test_a_bored_tunnel_with_a_design_stage_of_the_second_release_opens_whole(tmp_path):
+    path = Path(__file__).parent / "format-1-design.npz"
+    results, saved = fem.open_results(path), archive.read(path)["summary"]
+    assert results.summary() == saved
+    bore = results.stage("bore").summary()
+    assert bore["beams"] == saved["stages"][1]["beams"]
+    assert bore["trough"]["tunnels"][0]["volume_loss"] == pytest.approx(0.003, rel=0.01)
+    assert bore["trough"]["tunnels"][0]["trough_factor"] == 0.4
+    results.write(tmp_path)
+    assert (tmp_path / "profile-lining.png").exists()

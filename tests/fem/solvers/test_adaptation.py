@@ -9,7 +9,7 @@ import fem
 from benchmarks.independent import log_spiral
 from fem.api import data_of
 from fem.solvers.staging import refinement
-from fem.solvers.staging.skin import edge_slips
+from fem.solvers.staging.load_edges import load_edges
 
 KEYS = ("factor_of_safety", "factor_of_safety_associated")
 STAGES = [dict(name="in situ", initial="gravity"), dict(name="safety", safety=True)]
@@ -44,7 +44,7 @@ def test_a_small_slip_that_the_first_mesh_hides_is_found():
 
 
 def test_a_state_that_cannot_be_carried_to_the_finer_mesh_is_built_again(monkeypatch):
-    monkeypatch.setattr(refinement._Adaptation, "_carried", lambda *arguments: None)
+    monkeypatch.setattr(refinement.Adaptation, "_carried", lambda *arguments: None)
     stage = last(slope(coulomb(10, 20, dilation=20), stages=STAGES))
     assert len(stage["refinement"]) == 2
     assert stage[KEYS[0]] == pytest.approx(1.376, rel=stage["mesh_error"])
@@ -66,7 +66,7 @@ def test_the_gap_behind_a_wall_is_carried_to_the_finer_mesh(monkeypatch):
     found = []
     for barred in ("_rebuilt", "_carried"):
         with monkeypatch.context() as patch:
-            patch.setattr(refinement._Adaptation, barred, lambda *arguments: None)
+            patch.setattr(refinement.Adaptation, barred, lambda *arguments: None)
             found.append(last(model)["refinement"][1][KEYS[1]])
     assert found[0] == pytest.approx(found[1], rel=0.01)
 
@@ -96,10 +96,10 @@ def test_a_limit_of_size_says_how_far_off_the_factor_may_be(most, words, monkeyp
     monkeypatch.setattr(refinement, "MOST_UNKNOWNS", most)
     cut = [[0, 0], [20, 0], [20, 3], [14, 3], [14, 13], [0, 13]]
     monkeypatch.setattr(refinement, "MAX_LEVELS", 1)
-    results = ground(cut, coulomb(100, 0), mesh=dict(size=4)).solve()
+    results = ground(cut, coulomb(80, 0), mesh=dict(size=4)).solve()
     assert words in results.warnings[-1]
     if most > 10:
-        assert 0.02 < results.stage().factor_of_safety / (3.776 / 2) - 1 < 2 * results.stage().summary()["mesh_error"]
+        assert 0.02 < results.stage().factor_of_safety / (3.776 * 0.4) - 1 < 2 * results.stage().summary()["mesh_error"]
 
 
 def test_a_skin_is_named_and_the_slip_behind_it_is_given(tmp_path):
@@ -124,7 +124,8 @@ def test_a_slip_that_shrinks_at_a_loads_edge_is_named():
         box(0, -5, 10, 0), coulomb(0.2, 36, dilation=36), loads=load, stages=stages, mesh=dict(size=0.8)
     ).solve()
     assert "shrinks with the cells" in results.warnings[-1]
-    assert results.stage().summary()["deeper_factor_of_safety"] > 1.2 * results.stage().factor_of_safety
+    # Every larger slip starts at the same edge, so holding that ground would only make up a factor.
+    assert results.stage().summary()["deeper_factor_of_safety"] is None
 
 
 @pytest.mark.parametrize("capacity", [None, 1e4])
@@ -161,5 +162,5 @@ def test_a_slip_at_a_loads_edge_that_the_mesh_hides_is_named():
     construction = data_of(
         block(coulomb(30, 0), loads=dict(strip=dict(line=[[3, 10], [7, 10]], pressure=50)), safety=True)
     ).construction()[0]
-    found = list(edge_slips(construction.domain, construction.phases[0]))
+    found = [(edge.factor(1), edge.load) for edge in load_edges(construction.domain, construction.phases[0], 1)]
     assert found == [(pytest.approx((2 + np.pi) * 30 / 50, rel=1e-4), "strip")] * 2

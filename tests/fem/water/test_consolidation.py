@@ -163,7 +163,7 @@ def test_the_tangent_of_a_time_step_is_the_derivative_of_its_forces():
     construction.prepare(phase)
     drainage, rng = Drainage(construction.groundwater, phase), np.random.default_rng(0)
     with drainage.flowing():
-        drainage.begin(0.3)
+        drainage.begin(0.3, True, np.zeros(drainage.size))
         system = System(domain.parts, domain.unknowns, construction.constraints.fixed(phase))
         at, nudge = (size * rng.standard_normal(system.size) * system.free for size in (4e-4, 1e-10))
         change = system.internal(at + nudge) - system.internal(at)

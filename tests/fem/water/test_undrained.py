@@ -70,7 +70,7 @@ def test_rocks_undrained_strength_is_its_circle_of_failure():
     rock, (mb, s, a) = HoekBrown(**ROCK), rock_mass_constants(30, 10, 0)
     minor = np.array([1.0, 30, 400])
     radius = 2e3 * (mb * minor / 2e3 + s) ** a / 2
-    assert rock.undrained_strength(minor + radius, minor, 1.0) == pytest.approx(radius, rel=2e-3)
+    assert rock.undrained_strength(minor + radius, minor) == pytest.approx(radius, rel=2e-3)
 
 
 @pytest.mark.parametrize("safety", [ONE_MESH, True])
@@ -92,7 +92,7 @@ def bearing(pressure, **stage):
 def test_the_factor_divides_the_undrained_strength_and_says_so():
     results = bearing(160, safety=True)
     assert results.stage().factor_of_safety == pytest.approx(240.6 / 160, rel=0.02)
-    assert any("divides that strength, not tan(friction)" in warning for warning in results.warnings)
+    assert any("any factor divides that strength" in warning for warning in results.warnings)
     assert results.stage().at("undrained_strength", (1, 4.5)) == pytest.approx(46.79, rel=1e-3)
 
 
