@@ -6,9 +6,9 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.geometry import CellGeometry
-from materials.bands import slip_width
-from materials.jit import kernel
-from materials.tensors import CORNERS, DEPTH, ELEVATION, MEAN_WIDTH, SITE_SIZE, SLIP_WIDTH
+from materials.base.jit import kernel
+from materials.kernels.bands import slip_width
+from materials.kernels.tensors import CORNERS, DEPTH, ELEVATION, MEAN_WIDTH, SITE_SIZE, SLIP_WIDTH
 
 
 def sites(geometry: CellGeometry, coordinates: Array, with_bands: bool) -> Array:

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, diags_array
 
 from elements.member import Member, from_rows
 from elements.part import State
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 RIGIDITY, RUPTURE, TAUT_ONLY = range(3)
 SLACK_TANGENT = 1e-3  # of EA. It carries no force, but keeps Newton's method from flinging a slack end far away

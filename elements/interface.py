@@ -18,7 +18,7 @@ from elements.member import Member
 from elements.part import State
 from elements.shapes import EDGES
 from elements.unknowns import Unknowns
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 NORMAL, ALONG, ALONG_Z = range(3)
 COHESION, FRICTION, TENSION = range(3)

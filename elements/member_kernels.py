@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 
 @kernel

@@ -14,13 +14,22 @@ from elements.geometry import CellGeometry
 from elements.part import Part, State, Strengths, rows_where
 from elements.shapes import PRISMS, SOLIDS
 from elements.unknowns import Unknowns
-from materials import tresca
-from materials.elastic import Linear
+from materials.base.units import Units
+from materials.kernels.spectral import WORK_ROWS
+from materials.kernels.tensors import (
+    ELASTIC,
+    FAILED,
+    HARDENING,
+    SHEAR,
+    SLIP_WIDTH,
+    ZZ,
+    elastic_tangents,
+    principal_values,
+)
 from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
-from materials.parameters import Material
-from materials.spectral import WORK_ROWS
-from materials.tensors import ELASTIC, FAILED, HARDENING, SHEAR, SLIP_WIDTH, ZZ, elastic_tangents, principal_values
-from materials.units import Units
+from materials.material import Material
+from materials.models import tresca
+from materials.models.elastic import Linear
 
 LEAST_STRENGTH = 1e-6  # of the shear modulus: an undrained strength of exactly zero has no direction of flow
 UNDRAINED_STRENGTH = "undrained_strength"

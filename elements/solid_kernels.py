@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import kernel, subroutine, summing_subroutine
-from materials.tensors import XX, XY, XZ, YY, YZ, ZZ
+from materials.base.jit import kernel, subroutine, summing_subroutine
+from materials.kernels.tensors import XX, XY, XZ, YY, YZ, ZZ
 
 ONE = np.uint64(1)  # an unsigned index spares the test for counting from the end
 Four = tuple[float, float, float, float]

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from fem.laboratory.element_tests import triaxial as triaxial
     from fem.results.results import Results as Results
     from fem.results.results import StageResult as StageResult
-    from fem.results.surface import Surface as Surface
+    from fem.results.settlement.surface import Surface as Surface
     from fem.studies import geonail as geonail
     from fem.studies.compaction import compaction as compaction
     from fem.studies.soil_mix.quantities import steel_comparison as steel_comparison
@@ -43,7 +43,7 @@ _HOMES = {
     "NoResultError": "fem.errors",
     "Results": "fem.results.results",
     "StageResult": "fem.results.results",
-    "Surface": "fem.results.surface",
+    "Surface": "fem.results.settlement.surface",
     "stirrup_guidelines": "fem.design.soil_mix",
     "compare_support": "fem.design.tunnel",
     "widest_spacing": "fem.design.tunnel",

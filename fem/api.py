@@ -10,28 +10,28 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fem.errors import AnalysisWarning, InputError
-from fem.model.arcs import Arcs, curved
+from fem.model.checks.plausibility import odd_units, suspicions, without_effect
+from fem.model.checks.slice import check_slice, free_ends
 from fem.model.definition import Definition, check_references
-from fem.model.editing import edited, plain, unknown_step
-from fem.model.extrusion import check_slice, free_ends
+from fem.model.expand.arcs import Arcs, curved
+from fem.model.expand.shorthand import Job, written_out
+from fem.model.input.editing import edited, plain, unknown_step
+from fem.model.input.restoring import restored
+from fem.model.input.toml import read_file, with_drawings
+from fem.model.input.validation import blaming, validating
+from fem.model.input.view import View
 from fem.model.meshing import imported_mesh, mesh_of
-from fem.model.plausibility import odd_units, suspicions, without_effect
-from fem.model.reading import read_file, with_drawings
-from fem.model.restoring import restored
-from fem.model.sequence import phases
-from fem.model.shorthand import Job, written_out
-from fem.model.validation import blaming, validating
-from fem.model.view import View
+from fem.model.phases import phases
 from fem.progress import progress_bar
-from fem.results import archive
-from fem.results.folder import claimed, require_free
+from fem.results.files import archive
+from fem.results.files.folder import claimed, require_free
+from fem.results.report.sensitivity import Sensitivity
 from fem.results.results import Results
 from fem.results.run import RunData
 from fem.results.sampling import require_inside, require_under_buildings
-from fem.results.sensitivity import Sensitivity
 from fem.solvers.record import Record
+from fem.solvers.sequence import run_stages
 from fem.solvers.staging.construction import Construction
-from fem.solvers.staging.sequence import run_stages
 from fem.studies.reopening import SavedStudy, expanded
 from fem.studies.soil_mix.study import SoilMix
 from fem.studies.study import Study
@@ -79,9 +79,9 @@ class ModelData:
 
     def construction(self) -> tuple[Construction, list[str]]:
         """The model with its near misses joined, on its mesh, and the warnings that need no solution."""
-        from fem.model.footprints import with_footprints
-        from fem.model.gaps import explained, gaps_in
-        from fem.model.joining import joined
+        from fem.model.expand.footprints import with_footprints
+        from fem.model.snap.gaps import explained, gaps_in
+        from fem.model.snap.joining import joined
 
         typed, imported = self.definition, imported_mesh(self.definition)
         model = joined(typed, self.written, imported)
@@ -163,7 +163,7 @@ class Model(View):
         `out` is a folder for verify.json and the run's files. Whatever failed or could not be tried is issued as an
         `AnalysisWarning`, and so is each warning of the model as given.
         """
-        from fem.results.output import VERIFY_FILES, write_all
+        from fem.results.files.output import VERIFY_FILES, write_all
 
         with ExitStack() as stack:
             if out is not None:

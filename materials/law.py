@@ -20,9 +20,9 @@ import numpy as np
 from numba.extending import overload
 from numpy import ndarray as Array
 
-from materials.jit import FLAGS, kernel
-from materials.plane_stress import condense, next_thickness_strain
-from materials.tensors import BULK, ELASTIC, FAILED, SHEAR, XX, XY, YY, ZZ
+from materials.base.jit import FLAGS, kernel
+from materials.kernels.plane_stress import condense, next_thickness_strain
+from materials.kernels.tensors import BULK, ELASTIC, FAILED, SHEAR, XX, XY, YY, ZZ
 
 Function = TypeVar("Function", bound=Callable[..., int])
 NO_STATE = np.dtype([("unused", np.int8)])

@@ -13,7 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import subroutine
+from materials.base.jit import subroutine
 
 Flow = Literal["own", "associated", "davis"]
 

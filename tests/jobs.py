@@ -13,10 +13,10 @@ import pytest
 from support import CAM_CLAY, ELASTIC, HARDENING, SAND, coulomb, grid_mesh
 
 import fem
+from fem.model.checks.slice import IN_PLACE_OF
 from fem.model.definition import STRUCTURES, Definition
-from fem.model.extrusion import IN_PLACE_OF
-from fem.model.water import Water
-from materials.parameters import Material
+from fem.model.tables.water import Water
+from materials.material import Material
 from materials.switch import AnyMaterial
 
 

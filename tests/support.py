@@ -7,13 +7,13 @@ from types import SimpleNamespace
 import numpy as np
 
 import fem
+from materials.base.units import SYSTEMS
+from materials.kernels.spectral import WORK_ROWS
+from materials.kernels.tensors import elastic_tangents
 from materials.law import Points, update_plane_stress, update_points
 from materials.reduction import FULL_STRENGTH
-from materials.spectral import WORK_ROWS
-from materials.tensors import elastic_tangents
-from materials.units import SYSTEMS
-from meshes.order import to_quadratic, to_triangles
-from meshes.structured import grid
+from meshes.generate.grid import grid
+from meshes.modify.order import to_quadratic, to_triangles
 
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "examples"

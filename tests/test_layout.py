@@ -10,7 +10,7 @@ from support import ROOT
 
 # A module may import from its own layer and those before it.
 FEM_LAYERS = [
-    ("fem.errors", "fem.progress", "fem.version"),
+    ("fem.errors", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
     ("fem.model",),
     ("fem.solvers.record",),
     ("fem.solvers.algebra",),
@@ -18,7 +18,10 @@ FEM_LAYERS = [
     ("fem.solvers.equilibrium",),
     ("fem.solvers.water",),
     ("fem.solvers.limits",),
-    ("fem.solvers.staging", "fem.solvers.__init__"),
+    ("fem.solvers.warnings",),
+    ("fem.solvers.staging",),
+    ("fem.solvers.safety",),
+    ("fem.solvers.branches", "fem.solvers.sequence", "fem.solvers.__init__"),
     ("fem.results",),
     ("fem.studies",),
     ("fem.verify",),
@@ -180,18 +183,18 @@ def test_a_file_that_shadows_a_package_is_named(tmp_path):
 
 CALL_A_KERNEL = """
 import numpy
-from materials.jit import kernel
-from materials.tensors import extremes
+from materials.base.jit import kernel
+from materials.kernels.tensors import extremes
 print(kernel(extremes)(numpy.array([1., 2, 3, 0])))
 """
 
 
 def test_compiling_is_announced_once_and_an_edited_callee_is_recompiled(tmp_path):
     shutil.copytree(ROOT / "materials", tmp_path / "materials", ignore=shutil.ignore_patterns("__pycache__"))
-    header = "from materials.jit import kernel\n"
-    callee = tmp_path / "materials" / "callee.py"
+    header = "from materials.base.jit import kernel\n"
+    callee = tmp_path / "materials" / "kernels" / "callee.py"
     callee.write_text(header + "@kernel\ndef inner(): return 1\n")
-    caller = header + "from materials.callee import inner\n@kernel\ndef outer(): return inner()\n"
+    caller = header + "from materials.kernels.callee import inner\n@kernel\ndef outer(): return inner()\n"
     (tmp_path / "materials" / "caller.py").write_text(caller)
 
     def run():

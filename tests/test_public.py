@@ -17,15 +17,15 @@ from fem.design.soil_mix import Guideline
 from fem.design.tunnel import Comparison, Spacing
 from fem.laboratory.calibration import Calibration
 from fem.laboratory.element_tests import Oedometer, Triaxial
-from fem.results.damage import Damage
+from fem.results.settlement.damage import Damage
+from fem.results.settlement.surface import Distortions, Trough
 from fem.results.stage import FIELDS
-from fem.results.surface import Distortions, Trough
 from fem.studies.compaction import CompactedWall
 from fem.studies.geonail import Ratios
 from fem.studies.soil_mix.quantities import SteelComparison
 from fem.sweeps.probability import Probability
 from fem.sweeps.table import Sweep
-from materials.parameters import Table
+from materials.base.tables import Table
 
 MADE_BY_SCRIPTS = (fem.Model, fem.Surface, fem.Mesh, fem.Cells)
 RETURNED = (Calibration, CompactedWall, Comparison, Damage, Distortions, Guideline, Oedometer, Probability, Ratios)

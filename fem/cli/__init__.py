@@ -17,9 +17,9 @@ from pathlib import Path
 import fem
 from fem.cli.aborts import explain_aborts
 from fem.errors import InputError
-from fem.model.memory import OUT_OF_MEMORY, is_out_of_memory
-from fem.results.folder import remedy_for
-from fem.results.streams import tolerate_closed_streams
+from fem.memory import OUT_OF_MEMORY, is_out_of_memory
+from fem.results.files.folder import remedy_for
+from fem.streams import tolerate_closed_streams
 
 MACHINE_FAULT = 1
 

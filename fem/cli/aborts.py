@@ -7,7 +7,7 @@ import os
 import sys
 from contextlib import suppress
 
-from fem.model.memory import OUT_OF_MEMORY
+from fem.memory import OUT_OF_MEMORY
 
 _Handler = ctypes.CFUNCTYPE(None)
 _MESSAGE = f"error: {OUT_OF_MEMORY}\n".encode()  # made now, while there is memory for it

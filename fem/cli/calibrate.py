@@ -11,7 +11,7 @@ from pathlib import Path
 
 from fem.errors import AnalysisWarning, InputError
 from fem.laboratory.calibration import Calibration, calibrate
-from fem.results.folder import whole
+from fem.results.files.folder import whole
 
 # Our plots carry their own hash in a text chunk, which tells them from other files and from edited copies.
 _MARK = "terrafem calibrate"
@@ -51,7 +51,7 @@ def _require_free(path: Path) -> None:
 def _write(calibration: Calibration, path: Path) -> None:
     from PIL import Image, PngImagePlugin
 
-    from fem.results.plots import png
+    from fem.results.plots.fields import png
 
     image, text = Image.open(io.BytesIO(png(calibration.plot, dpi=150))), PngImagePlugin.PngInfo()
     text.add_text(_MARK, hashlib.sha256(image.tobytes()).hexdigest())

@@ -10,13 +10,13 @@ from pathlib import Path
 from fem.api import data_of, load
 from fem.cli.display import show_mesh, show_warnings
 from fem.errors import InputError
-from fem.model.reading import file_tables, read_file
-from fem.model.validation import blaming
-from fem.results.catalogue import run_plots
-from fem.results.folder import claimed, clear, replacing
-from fem.results.plots import png
+from fem.model.input.toml import file_tables, read_file
+from fem.model.input.validation import blaming
+from fem.results.files.folder import claimed, clear, replacing
+from fem.results.plots.catalogue import run_plots
+from fem.results.plots.fields import png
 from fem.results.run import Plot
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
 
 
 def run(arguments: Namespace) -> int:
@@ -46,8 +46,8 @@ def _write(folder: Path, plots: dict[str, Plot]) -> None:
 
 def _drawings(model: Path) -> dict[str, Plot]:
     """Each DXF file that the model names. The model need not be valid."""
-    from fem.model.drawing import faces_of
-    from fem.results.drawing_plot import draw_faces
+    from fem.model.input.dxf import faces_of
+    from fem.results.plots.model import draw_faces
 
     with blaming(str(model)):
         source, plots = read_file(model), dict[str, Plot]()

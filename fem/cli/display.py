@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.table import Table
 
 from fem.api import STUDIES
-from fem.results import tables
-from fem.results.sensitivity import MEANING, WORST_SHOWN, Sensitivity, as_text
-from materials.units import SYSTEMS
+from fem.results.report import text as text_tables
+from fem.results.report.sensitivity import MEANING, WORST_SHOWN, Sensitivity, as_text
+from materials.base.units import SYSTEMS
 
 
 def show_mesh(mesh: dict[str, Any]) -> None:
@@ -28,13 +28,15 @@ def show_summary(summary: dict[str, Any]) -> None:
     console, units = Console(markup=False, highlight=False, emoji=False), SYSTEMS[summary["units"]]
     console.print(f"{summary['title'] or 'Results'} ({units.length}, {units.force}, {units.stress})", style="bold")
     show_mesh(summary["mesh"])
-    studies = [[[study, ""], *map(list, tables.leaves(summary[study], units))] for study in summary.keys() & STUDIES]
-    for headings, *rows in (tables.stage_rows(summary), *studies):
+    studies = [
+        [[study, ""], *map(list, text_tables.leaves(summary[study], units))] for study in summary.keys() & STUDIES
+    ]
+    for headings, *rows in (text_tables.stage_rows(summary), *studies):
         table = Table(*headings, box=None)
         for row in rows:
             table.add_row(*row)
         console.print(table)
-    for sentence in tables.limits(summary):
+    for sentence in text_tables.limits(summary):
         console.print(sentence, style="bold")
     show_warnings(summary["warnings"])
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import fem
 from fem.cli.schema import schema_text
 from fem.errors import InputError
-from fem.results.folder import remedy_for
+from fem.results.files.folder import remedy_for
 
 SCHEMA = "terrafem.schema.json"
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from fem.api import load
 from fem.cli.display import show_summary
 from fem.errors import AnalysisWarning
-from fem.results.folder import claimed, require_free, retire
+from fem.results.files.folder import claimed, require_free, retire
 
 
 def run(arguments: Namespace) -> int:

@@ -6,7 +6,7 @@ import json
 from argparse import Namespace
 
 from fem.api import ModelFile
-from fem.model.schema import schema_of
+from fem.model.input.schema import schema_of
 
 
 def schema_text() -> str:

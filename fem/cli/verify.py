@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fem.api import data_of, load
 from fem.cli.display import show_sensitivity
-from fem.results.folder import claimed, require_free, retire
-from fem.results.output import VERIFY_FILES, write_all
+from fem.results.files.folder import claimed, require_free, retire
+from fem.results.files.output import VERIFY_FILES, write_all
 
 
 def run(arguments: Namespace) -> int:

@@ -10,10 +10,10 @@ from itertools import product
 
 from fem.api import Model, data_of
 from fem.errors import AnalysisWarning, InputError, NoResultError
-from fem.model.validation import quantities
+from fem.model.input.validation import quantities
 from fem.studies.soil_mix.assessment import APPROXIMATE, COARSE, ONE_SECTION, wall_depth
 from fem.studies.soil_mix.corner import WHOLE
-from materials.units import SYSTEMS, Dimension
+from materials.base.units import SYSTEMS, Dimension
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ import numpy as np
 from fem.api import Model
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import require_known
-from fem.model.validation import quantities
+from fem.model.input.validation import quantities
 from fem.results.results import Results
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED
 from fem.studies.tunnel.assessment import LIMITS
-from materials.units import SYSTEMS, Dimension
+from materials.base.units import SYSTEMS, Dimension
 
 
 def _require(model: Model, *keys: str) -> None:

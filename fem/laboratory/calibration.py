@@ -17,8 +17,8 @@ from fem.laboratory import fitting, hardening
 from fem.laboratory.records import Compression, Record, read_records
 from fem.laboratory.screening import screened
 from fem.model.definition import require_known
-from fem.model.validation import validating
-from materials.units import SYSTEMS, Units
+from fem.model.input.validation import validating
+from materials.base.units import SYSTEMS, Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ class Calibration:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The fitted curves, cut off at the strength, over the readings. Any oedometer tests are in an inset."""
-        from fem.results.plots import axes_or_new
+        from fem.results.plots.fields import axes_or_new
 
         ax, units = axes_or_new(ax), SYSTEMS[self.units]
         for test in self._tests:

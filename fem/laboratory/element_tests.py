@@ -19,8 +19,8 @@ from numpy import ndarray as Array
 
 from fem.api import Model, data_of
 from fem.errors import AnalysisWarning, InputError, NoResultError
-from fem.model.validation import quantities
-from materials.units import SYSTEMS, Dimension
+from fem.model.input.validation import quantities
+from materials.base.units import SYSTEMS, Dimension
 from meshes.mesh import Cells, Mesh
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Triaxial:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Deviator stress against axial strain."""
-        from fem.results.plots import axes_or_new
+        from fem.results.plots.fields import axes_or_new
 
         ax, stress = axes_or_new(ax), SYSTEMS[self.units].stress
         ax.plot(100 * self.axial_strain, self.deviator, label=f"{self.cell_pressure:g} {stress}")
@@ -65,7 +65,7 @@ class Oedometer:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Strain, downwards, against vertical stress, which is on a log scale unless it reaches zero."""
-        from fem.results.plots import axes_or_new
+        from fem.results.plots.fields import axes_or_new
 
         ax = axes_or_new(ax)
         ax.plot(self.vertical_stress, 100 * self.vertical_strain)

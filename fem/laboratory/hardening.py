@@ -18,11 +18,11 @@ from numpy import ndarray as Array
 from fem.errors import InputError
 from fem.laboratory import fitting
 from fem.laboratory.records import Compression, Record
-from materials.hardening_soil import HardeningSoil
+from materials.base.units import Units
+from materials.kernels.spectral import WORK_ROWS
+from materials.kernels.tensors import SITE_SIZE, XX, YY, ZZ
 from materials.law import Points, update_points
-from materials.spectral import WORK_ROWS
-from materials.tensors import SITE_SIZE, XX, YY, ZZ
-from materials.units import Units
+from materials.models.hardening_soil.parameters import HardeningSoil
 
 STEPS = 80  # along a triaxial test. So many put the fitted e50 under 1% high
 GROWTH = 1.15  # the most that an oedometer's stress changes in one step

@@ -11,9 +11,9 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.sheets import Column, Sheet, plain_name, read_sheet, split_unit
-from fem.model.workbooks import is_workbook, sheets_of
-from materials.units import Dimension, Invalid, Units
+from fem.laboratory.sheets import Column, Sheet, plain_name, read_sheet, split_unit
+from fem.laboratory.workbooks import is_workbook, sheets_of
+from materials.base.units import Dimension, Invalid, Units
 
 SAME_PRESSURE = 0.05  # readings of cell pressure within this share of each other belong to one test
 DRIFT = 0.1  # of its mean: how far the cell pressure may stray in one test

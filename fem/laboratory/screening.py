@@ -10,7 +10,7 @@ import numpy as np
 from fem.errors import InputError
 from fem.laboratory import fitting
 from fem.laboratory.records import Record
-from materials.units import Units
+from materials.base.units import Units
 
 ODD, ALIKE = 0.15, 0.04  # a test that the others' fit misses by the first, while it misses none of them by the second
 

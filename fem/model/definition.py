@@ -8,15 +8,15 @@ from typing import Literal
 from pydantic import Field
 
 from fem.errors import InputError
-from fem.model.boundary import Load, OnEdges, Support
-from fem.model.buildings import Building
-from fem.model.cables import FIXED, GROUND, Cable
-from fem.model.ground import Meshing, Region
-from fem.model.slice import Place, Slice
-from fem.model.stages import SafetySwitch, Solver, Stage
-from fem.model.structures import Beam, Interface, Lining, Reinforcement, Springs
-from fem.model.water import Water, WaterBoundary
-from materials.parameters import Table, suggest
+from fem.model.tables.buildings import Building
+from fem.model.tables.cables import FIXED, GROUND, Cable
+from fem.model.tables.regions import Meshing, Region
+from fem.model.tables.slice import Place, Slice
+from fem.model.tables.stages import SafetySwitch, Solver, Stage
+from fem.model.tables.structures import Beam, Interface, Lining, Reinforcement, Springs
+from fem.model.tables.supports_loads import Load, OnEdges, Support
+from fem.model.tables.water import Water, WaterBoundary
+from materials.base.tables import Table, suggest
 from materials.switch import AnyMaterial
 
 FORMAT = 1

@@ -9,16 +9,15 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.boundary import OnEdges
+from fem.model.checks.size_limits import MAX_MESH_BYTES, require_squares, require_unknowns
 from fem.model.definition import Definition, on_edges, require_known
-from fem.model.ground import Point
-from fem.model.limits import MAX_MESH_BYTES, require_squares, require_unknowns
-from meshes.checks import tidy
-from meshes.geometry import Area, Spot
+from fem.model.tables.regions import Point
+from fem.model.tables.supports_loads import OnEdges
+from meshes.checks import sliver_warnings, tidy
+from meshes.generate.input import Area, Spot
+from meshes.geometry2d import place, project
 from meshes.mesh import Mesh
-from meshes.order import to_quadratic, to_triangles
-from meshes.plane import place, project
-from meshes.quality import sliver_warnings
+from meshes.modify.order import to_quadratic, to_triangles
 
 KINK = 1e-4  # a node that is off its circle by this share of the radius
 
@@ -32,7 +31,7 @@ def mesh_of(model: Definition, given: Mesh | None = None) -> tuple[Mesh, list[st
 
 
 def _generated(model: Definition, warn: Callable[[str], None]) -> Mesh:
-    from meshes.gmsh_mesher import generate
+    from meshes.generate.mesher import generate
 
     areas = [
         Area(
@@ -101,7 +100,7 @@ def imported_mesh(model: Definition) -> Mesh | None:
     if not model.mesh.given:
         return None
     if model.mesh.file is not None:
-        from meshes.files import read
+        from meshes.msh import read
 
         if model.mesh.file.is_file() and model.mesh.file.stat().st_size > MAX_MESH_BYTES:
             raise InputError("mesh.file", f"it is over the limit of {MAX_MESH_BYTES / 1e9:g} GB", "use a coarser mesh")

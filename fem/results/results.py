@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from fem.errors import InputError, NoResultError
 from fem.model.definition import require_known
-from fem.results import tables
+from fem.results.report import text as text_tables
 from fem.results.run import RunData
+from fem.results.settlement.surface import Surface
 from fem.results.stage import StageData
-from fem.results.stage_summary import summarise
-from fem.results.surface import Surface
+from fem.results.summary import summarise
 from meshes.mesh import Mesh
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class StageResult:
 
     def plot(self, field: str = "movement", ax: Axes | None = None) -> Axes:
         """Contours of a field; or "deformed", "cracks", "curve", or a diagram such as "beams.moment"."""
-        from fem.results.catalogue import plot_stage
+        from fem.results.plots.catalogue import plot_stage
 
         return plot_stage(self._data, field, ax)
 
@@ -120,8 +120,8 @@ class Results:
 
     def plot(self, name: str, ax: Axes | None = None) -> Axes:
         """Draw one of the plots that `write` saves."""
-        from fem.results.catalogue import run_plots
-        from fem.results.plots import axes_or_new
+        from fem.results.plots.catalogue import run_plots
+        from fem.results.plots.fields import axes_or_new
 
         plots = run_plots(self._data)
         require_known("plot", name, plots, "plot")
@@ -131,7 +131,7 @@ class Results:
 
     def write(self, folder: str | os.PathLike[str], *, report: bool = True) -> None:
         """Write summary.json, results.npz, the VTU series and, with `report`, the plots and report.html."""
-        from fem.results.output import write_all
+        from fem.results.files.output import write_all
 
         write_all(self._data, Path(folder), report)
 
@@ -141,10 +141,14 @@ class Results:
 
     def __repr__(self) -> str:
         stages = [f"  {stage.name}: {stage.status}" for stage in self.stages]
-        lines = [*stages, *tables.limits(self._data.summary), *(f"warning: {message}" for message in self.warnings)]
+        lines = [
+            *stages,
+            *text_tables.limits(self._data.summary),
+            *(f"warning: {message}" for message in self.warnings),
+        ]
         return "\n".join([f"Results of {self._data.model.title or 'a model'}", *lines])
 
     def _repr_html_(self) -> str:
-        from fem.results.report import notebook
+        from fem.results.report.page import notebook
 
         return notebook(self._data)

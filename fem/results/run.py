@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, Protocol
 from elements.geometry import Kinematics
 from fem.model.definition import Definition, analysis_of
 from fem.model.extrusion import prisms_of
-from fem.model.restoring import as_saved
-from fem.results import archive
+from fem.model.input.restoring import as_saved
+from fem.results.files import archive
 from fem.results.repeats import once_each
+from fem.results.settlement.troughs import damage_on
 from fem.results.stage import StageData
-from fem.results.stage_summary import summarise
-from fem.results.troughs import damage_on
+from fem.results.summary import summarise
 from fem.solvers.record import CONVERGED, Record
 from fem.version import VERSION
 from meshes.mesh import Mesh

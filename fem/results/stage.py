@@ -14,19 +14,18 @@ from numpy.typing import ArrayLike
 from fem.errors import AnalysisWarning, InputError, NoResultError
 from fem.model.definition import Definition, require_known
 from fem.model.extrusion import SAME
-from fem.model.sequence import Phase, phases
-from fem.model.water import DRY
-from fem.results.admissible import admissible
-from fem.results.losses import digging_of
-from fem.results.sampling import Sheet
+from fem.model.phases import Phase, phases
+from fem.model.tables.water import DRY
+from fem.results.sampling import Sheet, admissible
 from fem.results.sections import section_of
-from fem.results.surface import Surface
-from fem.results.troughs import Settlement
+from fem.results.settlement.losses import digging_of
+from fem.results.settlement.surface import Surface
+from fem.results.settlement.troughs import Settlement
 from fem.solvers.discretisation.surface import surface_nodes
 from fem.solvers.record import Fields, Mechanism, Record
-from materials.tensors import principal_values, six_components
-from materials.units import SYSTEMS
-from meshes.plane import chainages
+from materials.base.units import SYSTEMS
+from materials.kernels.tensors import principal_values, six_components
+from meshes.geometry2d import chainages
 
 MOVEMENTS = ("ux", "uy", "uz")
 STRESSES = ("sxx", "syy", "szz", "sxy", "syz", "sxz")

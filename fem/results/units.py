@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fem.solvers.record import LENGTHS
-from materials.units import Units
+from materials.base.units import Units
 
 
 def field_unit(field: str, units: Units) -> str:

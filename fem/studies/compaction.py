@@ -13,9 +13,9 @@ import numpy as np
 from numpy import ndarray as Array
 from numpy.typing import ArrayLike
 
-from fem.model.compaction import Compaction
-from fem.model.ground import Size
-from fem.model.validation import validated
+from fem.model.input.validation import validated
+from fem.model.tables.compaction import Compaction
+from fem.model.tables.regions import Size
 
 
 class _Backfill(Compaction):

@@ -12,11 +12,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fem.model.ground import Size
-from fem.model.validation import validated
-from materials.mohr_coulomb import MohrCoulomb
-from materials.parameters import Table
-from materials.units import Force, Invalid, Number, Stress
+from fem.model.input.validation import validated
+from fem.model.tables.regions import Size
+from materials.base.tables import Table
+from materials.base.units import Force, Invalid, Number, Stress
+from materials.models.mohr_coulomb import MohrCoulomb
 
 __all__ = ["bond", "improve", "improvement_ratios", "network_factor", "regrouting_pressure"]
 

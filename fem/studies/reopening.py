@@ -9,8 +9,8 @@ from typing import Any
 
 from fem.errors import AnalysisWarning
 from fem.model.definition import Definition
-from fem.model.restoring import as_saved, restored
-from fem.model.validation import validating
+from fem.model.input.restoring import as_saved, restored
+from fem.model.input.validation import validating
 from fem.results.run import Assessment, Plot, RunData
 from fem.solvers.record import Record
 from fem.studies.study import Study

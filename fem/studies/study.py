@@ -10,10 +10,10 @@ from pydantic import Field
 from fem.errors import InputError
 from fem.model.definition import Definition
 from fem.results.run import Assessment, Plot, RunData
-from materials.parameters import Table
-from meshes.geometry import Circle
+from materials.base.tables import Table
+from meshes.generate.input import Circle
 from meshes.mesh import Mesh
-from meshes.order import to_quadratic, to_triangles
+from meshes.modify.order import to_quadratic, to_triangles
 
 
 def default(value: Any) -> Any:

@@ -14,11 +14,11 @@ from typing import Any
 
 from fem.api import Model, data_of
 from fem.errors import InputError
-from fem.model.editing import plain
+from fem.model.input.editing import plain
 from fem.sweeps.keys import require_key, spelling
 from fem.sweeps.sampling import draw
 from fem.sweeps.values import NUMBER, QUANTITY, value_of
-from materials.units import Units
+from materials.base.units import Units
 
 MAX_CASES = 100_000
 COUNT = 100
@@ -63,7 +63,7 @@ def _dotted(table: Mapping[str, Any]) -> list[str]:
 
 def _from_file(model: Model, path: Path) -> list[dict[str, Any]]:
     """An empty cell keeps the model's value."""
-    from fem.model.sheets import read_sheet
+    from fem.laboratory.sheets import read_sheet
 
     sheet = read_sheet(path, [key for key in _dotted(data_of(model).source) if "." in key])
     _require_few(len(sheet.lines))

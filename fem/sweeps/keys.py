@@ -10,8 +10,8 @@ from pydantic import BaseModel
 
 from fem.api import Model, data_of
 from fem.errors import InputError
-from fem.model.editing import edited
-from materials.parameters import suggest
+from fem.model.input.editing import edited
+from materials.base.tables import suggest
 
 TRIALS = 20  # cases tried for a key that the model does not have yet
 

@@ -11,7 +11,7 @@ from numpy import ndarray as Array
 from fem.model.definition import require_known
 from fem.sweeps.probability import Probability
 from fem.sweeps.values import QUANTITY, shown
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

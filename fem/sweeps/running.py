@@ -12,10 +12,10 @@ from typing import Any, Protocol
 
 from fem.api import Model, data_of
 from fem.errors import InputError
-from fem.model.drawing import MAX_BYTES as MAX_DRAWING_BYTES
-from fem.model.editing import edited
-from fem.model.limits import MAX_MESH_BYTES
-from fem.model.reading import file_tables
+from fem.model.checks.size_limits import MAX_MESH_BYTES
+from fem.model.input.dxf import MAX_BYTES as MAX_DRAWING_BYTES
+from fem.model.input.editing import edited
+from fem.model.input.toml import file_tables
 from fem.sweeps.job import INVALID, KILLED, Answer, Job
 from fem.sweeps.store import Store, name_of
 

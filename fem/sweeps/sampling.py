@@ -10,7 +10,7 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.sweeps.values import QUANTITY
-from materials.parameters import suggest
+from materials.base.tables import suggest
 
 KINDS = ("normal", "lognormal", "uniform")
 FORMS = "write normal(mean, deviation), lognormal(mean, deviation) or uniform(low, high)"

@@ -10,8 +10,8 @@ import threading
 from queue import SimpleQueue
 from typing import Any
 
-from fem.model.memory import is_out_of_memory
-from fem.results.streams import tolerate_closed_streams
+from fem.memory import is_out_of_memory
+from fem.streams import tolerate_closed_streams
 
 ASK, DONE = "may I compile", "compiled"
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from fem.api import STUDIES, Model
 from fem.errors import InputError
-from fem.model.editing import plain
-from fem.model.memory import OUT_OF_MEMORY, is_out_of_memory
-from fem.model.reading import file_tables
+from fem.memory import OUT_OF_MEMORY, is_out_of_memory
+from fem.model.input.editing import plain
+from fem.model.input.toml import file_tables
 from fem.solvers.record import CONVERGED
 from fem.sweeps.job import CRASHED, INVALID, KILLED, Answer, Job
 

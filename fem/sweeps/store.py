@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fem.results.folder import writing_to
+from fem.results.files.folder import writing_to
 from fem.sweeps.job import CRASHED, INVALID, KILLED, Answer, Job
 from fem.sweeps.worker import ROOT
 

@@ -13,7 +13,7 @@ from typing import Any
 from fem.api import Model, data_of, load
 from fem.errors import AnalysisWarning
 from fem.progress import progress_bar
-from fem.results.folder import claimed, clear, require_free
+from fem.results.files.folder import claimed, clear, require_free
 from fem.solvers.record import CONVERGED
 from fem.sweeps.cases import Grid, Listed, Plan, mixed_units, plan, whole
 from fem.sweeps.cluster import Cluster
@@ -26,7 +26,7 @@ from fem.sweeps.store import Store
 from fem.sweeps.table import Sweep
 from fem.sweeps.values import QUANTITY
 from fem.sweeps.writing import OWNER, PLOT, TABLE
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
 
 
 def sweep(

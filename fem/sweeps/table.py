@@ -36,7 +36,7 @@ class Sweep:
 
     def plot(self, ax: Axes | None = None, *, x: str | None = None, y: str | None = None) -> Axes:
         """Draw one column against another: by default the first output against the input that matters most."""
-        from fem.results.plots import axes_or_new
+        from fem.results.plots.fields import axes_or_new
         from fem.sweeps.plot import SweepData, draw
 
         data = SweepData(self.rows, self.inputs, self.outputs, self._sampled, self.probability, self._units)

@@ -8,7 +8,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from fem.results.folder import replacing
+from fem.results.files.folder import replacing
 from fem.results.run import Plot
 from fem.sweeps.values import NUMBER
 
@@ -24,7 +24,7 @@ def _cell(value: Any) -> str:
 
 
 def write(rows: list[dict[str, Any]], plot: Plot, folder: Path) -> None:
-    from fem.results.plots import figure_of
+    from fem.results.plots.fields import figure_of
 
     with replacing(folder, OWNER) as scratch:
         # Without a byte-order mark, Excel reads the file in the local code page.

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.boundary import Load, OnEdges, Support
 from fem.model.definition import Definition, on_edges
 from fem.model.meshing import edges_of
+from fem.model.tables.supports_loads import Load, OnEdges, Support
 from fem.solvers.discretisation.constraints import underside
 from meshes.mesh import Mesh
 

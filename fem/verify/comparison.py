@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fem.results.sensitivity import COLUMNS, Row, worst
-from fem.results.tables import text
+from fem.results.report.sensitivity import COLUMNS, Row, worst
+from fem.results.report.text import text
 from fem.solvers.record import COLLAPSED, CONVERGED
 from fem.verify.quantities import Key, Quantity, is_number, yardsticks
 

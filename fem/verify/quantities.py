@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from fem.model.boundary import Support
+from fem.model.tables.supports_loads import Support
+from fem.results.report.text import LIMIT_KEYS
 from fem.results.run import RunData
 from fem.results.stage import MOVEMENTS, StageData
-from fem.results.tables import LIMIT_KEYS
 from fem.results.units import structure_unit
 from fem.studies.study import Study
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from fem.errors import InputError
-from fem.model.limits import require_unknowns
-from fem.model.validation import blaming
+from fem.model.checks.size_limits import require_unknowns
+from fem.model.input.validation import blaming
+from fem.results.report.sensitivity import Sensitivity
 from fem.results.run import RunData
-from fem.results.sensitivity import Sensitivity
+from fem.solvers.sequence import Progress, run_stages
 from fem.solvers.staging.construction import Construction
-from fem.solvers.staging.sequence import Progress, run_stages
 from fem.studies.study import Study
 from fem.verify.comparison import Outcome, changed_verdicts, failure_rows, result_rows
 from fem.verify.quantities import quantities

@@ -5,14 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from fem.model.definition import Definition
-from fem.model.sequence import phases
+from fem.model.phases import phases
 from fem.results.run import RunData
 from fem.studies.study import Study
 from fem.verify.boundaries import AXIS, BASE, DECLARED, Boundaries
 from fem.verify.widening import distances, widened
-from materials.units import SYSTEMS
-from meshes.halving import halved
+from materials.base.units import SYSTEMS
 from meshes.mesh import Mesh
+from meshes.modify.subdivide import halved
 
 MORE_STEPS, MOST_STEPS = 4, 100_000
 

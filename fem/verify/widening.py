@@ -10,10 +10,10 @@ import numpy as np
 
 from fem.model.definition import Definition
 from fem.model.meshing import edges_of
-from fem.model.water import Water
+from fem.model.tables.water import Water
 from fem.verify.boundaries import BASE, OUTWARDS, edges_at, is_on_edges, is_uniform
-from meshes.extension import extended
 from meshes.mesh import Mesh
+from meshes.modify.extend import extended
 
 AnyWater = TypeVar("AnyWater", bound=Water)
 

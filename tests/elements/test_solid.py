@@ -9,8 +9,8 @@ from elements.solid import Solid
 from elements.unit_cell import UnitCell
 from elements.unknowns import Unknowns
 from fem.solvers.discretisation.system import System
-from materials.elastic import Elastic
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
+from materials.models.elastic import Elastic
 
 GENERAL = Kinematics("generalized_plane_strain")
 LAME = YOUNG * POISSON / ((1 + POISSON) * (1 - 2 * POISSON))

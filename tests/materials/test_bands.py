@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from support import at_points, coulomb, grid_mesh, on_mesh
 
-from materials.cemented import Cemented
-from materials.mohr_coulomb import MohrCoulomb
+from materials.models.cemented import Cemented
+from materials.models.mohr_coulomb import MohrCoulomb
 
 MIX = dict(model="cemented", unit_weight=0, poisson=0, compressive_strength=5000, fracture_energy=0.02)
 FILL = coulomb(2500, 30, unit_weight=0, young=5e6, poisson=0, tension=500, fracture_energy=0.02)

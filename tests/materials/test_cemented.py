@@ -3,8 +3,8 @@ import pytest
 from support import at_points, grid_mesh, last, on_mesh
 
 import fem
-from materials.cemented import Cemented
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
+from materials.models.cemented import Cemented
 
 MIX = dict(model="cemented", unit_weight=0, compressive_strength=5000)
 FC, FT, YOUNG, GF = 5000, 500, 5e6, 17.54e-3

@@ -5,9 +5,9 @@ from support import SAND, block, grid_mesh, on_mesh
 
 import fem
 from fem.solvers.equilibrium import load_control
-from materials.duncan_wong import DuncanWong, secant_moduli
-from materials.tensors import extremes, principal_values
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
+from materials.kernels.tensors import extremes, principal_values
+from materials.models.duncan_wong import DuncanWong, secant_moduli
 
 PA, CELL = 101.325, 150.0
 SINE, COSINE = np.sin(np.radians(33)), np.cos(np.radians(33))

@@ -3,10 +3,10 @@ import pytest
 from scipy.optimize import minimize
 from support import ELASTIC, at_points, coulomb
 
-from materials.hoek_brown import HoekBrown, rock_mass_constants
-from materials.mohr_coulomb import MohrCoulomb
+from materials.kernels.tensors import principal_values
+from materials.models.hoek_brown import HoekBrown, rock_mass_constants
+from materials.models.mohr_coulomb import MohrCoulomb
 from materials.reduction import Reduction
-from materials.tensors import principal_values
 
 COMPLIANCE = (1.25 * np.eye(3) - 0.25) / 5e4
 

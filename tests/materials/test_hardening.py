@@ -8,8 +8,8 @@ from support import CAM_CLAY, HARDENING, at_points, block
 
 import fem
 from benchmarks.settlement import elements
+from materials.base.units import SYSTEMS
 from materials.switch import AnyMaterial
-from materials.units import SYSTEMS
 
 SMALL = HARDENING | dict(cohesion=3, g0=1.5e5, gamma07=2e-4)
 SOILS = {

@@ -7,9 +7,9 @@ import pytest
 from pydantic import TypeAdapter
 from support import CAM_CLAY, ELASTIC, HARDENING, SAND, at_points, coulomb
 
+from materials.kernels.tensors import principal_values
 from materials.reduction import Reduction
 from materials.switch import AnyMaterial
-from materials.tensors import principal_values
 
 ROCK = ELASTIC | dict(model="hoek_brown", ucs=2000, gsi=40, mi=10)
 SAMPLES = {

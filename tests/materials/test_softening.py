@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import at_points, coulomb, grid_mesh, last, on_mesh
 
-from materials.mohr_coulomb import MohrCoulomb
+from materials.models.mohr_coulomb import MohrCoulomb
 
 FILL = coulomb(
     250,

@@ -1,8 +1,8 @@
 import pytest
 from support import ELASTIC, block
 
-from fem.model.plausibility import odd_units
-from materials.units import Dimension, Invalid
+from fem.model.checks.plausibility import odd_units
+from materials.base.units import Dimension, Invalid
 
 POUND, FOOT = 4.4482216152605e-3, 0.3048  # in kN and m
 

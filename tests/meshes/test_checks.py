@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
+from meshes.generate.grid import grid
 from meshes.mesh import Cells, Mesh, MeshError, make_blocks
-from meshes.order import to_quadratic
-from meshes.structured import grid
+from meshes.modify.order import to_quadratic
 
 SQUARE = [[0, 0], [1, 0], [1, 1], [0, 1]]
 

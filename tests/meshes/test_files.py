@@ -2,8 +2,8 @@ import gmsh
 import numpy as np
 import pytest
 
-from meshes.files import read
 from meshes.mesh import MeshError
+from meshes.msh import read
 
 GROUPS = [(2, [1, 2], 3, "soil"), (2, [2], 7, ""), (1, [1, 5], 3, "soil"), (1, [1], 4, "")]
 

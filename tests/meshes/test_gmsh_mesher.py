@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
-from meshes.geometry import Area, Spot
-from meshes.gmsh_mesher import generate
-from meshes.gmsh_session import FRONTAL, Face, fill
+from meshes.generate.gmsh_session import FRONTAL, Face, fill
+from meshes.generate.input import Area, Spot
+from meshes.generate.mesher import generate
 from meshes.mesh import MeshError
 
 SLOPE = np.array([[0, 0], [60, 0], [60, 5], [40, 5], [20, 15], [0, 15]])

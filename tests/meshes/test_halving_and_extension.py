@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import SHAPES, grid_mesh
 
-from meshes.extension import extended
-from meshes.halving import halved
+from meshes.modify.extend import extended
+from meshes.modify.subdivide import halved
 
 
 def with_lines(shape):

@@ -5,9 +5,9 @@ import sys
 import numpy as np
 import pytest
 
+from meshes.generate.grid import grid
 from meshes.mesh import Cells, Mesh, MeshError
-from meshes.order import subdivide, to_quadratic, to_triangles
-from meshes.structured import grid
+from meshes.modify.order import subdivide, to_quadratic, to_triangles
 
 
 def test_area_and_centroid_of_a_trapezium_in_survey_coordinates():

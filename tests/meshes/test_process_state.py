@@ -29,8 +29,8 @@ def test_meshing_leaves_a_scripts_signals_as_they_were():
 
 STATE = """
 import locale, resource, subprocess
-from meshes.geometry import Area
-from meshes.gmsh_mesher import generate
+from meshes.generate.input import Area
+from meshes.generate.mesher import generate
 def state():
     paths = subprocess.run("echo $PATH $PYTHONPATH", shell=True, capture_output=True).stdout
     return paths, locale.setlocale(locale.LC_ALL), resource.getrlimit(resource.RLIMIT_STACK)

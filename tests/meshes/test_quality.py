@@ -3,11 +3,11 @@ import pytest
 from support import ELASTIC, WEIGHTLESS, grid_mesh, on_mesh
 
 import fem
-from meshes import gmsh_session
-from meshes.geometry import Area, Spot
-from meshes.gmsh_mesher import generate
-from meshes.quality import aspect_ratios, oversize, sliver_warnings, widest_corners
-from meshes.structured import grid
+from meshes.checks import aspect_ratios, oversize, sliver_warnings, widest_corners
+from meshes.generate import gmsh_session
+from meshes.generate.grid import grid
+from meshes.generate.input import Area, Spot
+from meshes.generate.mesher import generate
 
 
 def box(left, bottom, right, top):
@@ -169,19 +169,19 @@ def sized(**regions):
 
 
 def test_the_cap_on_unknowns_counts_all_regions_before_meshing(monkeypatch):
-    monkeypatch.setattr("meshes.gmsh_mesher._regular", lambda *arguments: pytest.fail("it was meshed"))
+    monkeypatch.setattr("meshes.generate.mesher._regular", lambda *arguments: pytest.fail("it was meshed"))
     with pytest.raises(fem.InputError, match=r"regions.b.size.* 5.4e\+06 unknowns"):  # 900,000 cells with 6 each
         sized(a=((0, 0, 40, 100), 0.1), b=((40, 0, 90, 100), 0.1)).check()
 
 
 def test_the_cap_counts_the_grading_round_a_thin_fine_region(monkeypatch):
-    monkeypatch.setattr("fem.model.limits.MAX_UNKNOWNS", 30_000)
+    monkeypatch.setattr("fem.model.checks.size_limits.MAX_UNKNOWNS", 30_000)
     monkeypatch.setattr(gmsh_session, "fill", lambda *arguments, **options: pytest.fail("it was meshed"))
     with pytest.raises(fem.InputError, match=r"regions.seam.size"):  # the seam itself has 12,000
         sized(ground=((0, 0, 100, 50), 5), seam=((0, 20, 100, 20.2), 0.1)).check()
 
 
 def test_the_cap_counts_overlapping_regions_once(monkeypatch):
-    monkeypatch.setattr("fem.model.limits.MAX_UNKNOWNS", 3000)
+    monkeypatch.setattr("fem.model.checks.size_limits.MAX_UNKNOWNS", 3000)
     model = sized(a=((0, 0, 20, 20), 1), b=((0, 1, 20, 20), 1), c=((0, 2, 20, 20), 1))
     assert model.check()["mesh"]["dofs"] == pytest.approx(2 * (41**2 - 20**2), rel=0.15)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
-from meshes.opening import around_opening
-from meshes.order import to_quadratic
-from meshes.refine import refine, refine_with_parents
-from meshes.structured import grid
+from meshes.generate.grid import grid
+from meshes.generate.tunnel import around_opening
+from meshes.modify.order import to_quadratic
+from meshes.modify.refine import refine, refine_with_parents
 
 
 def test_refinement_is_local_and_keeps_curves_regions_and_lines():

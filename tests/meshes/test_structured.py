@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from meshes.checks import tidy
+from meshes.generate.grid import grid
+from meshes.generate.tunnel import around_opening
+from meshes.geometry2d import corner_sines
 from meshes.mesh import Cells, Mesh, MeshError
-from meshes.opening import around_opening
-from meshes.order import to_quadratic, to_triangles
-from meshes.plane import corner_sines
-from meshes.slicing import slice_at
-from meshes.structured import grid
+from meshes.modify.cut_at_level import slice_at
+from meshes.modify.order import to_quadratic, to_triangles
 
 
 def lengths(mesh, edges):

@@ -11,7 +11,7 @@ from numpy import ndarray as Array
 
 from fem.solvers.algebra.blas import dgemm, dgetrf, dpotrf, dsyrk, dtrsm
 from fem.solvers.algebra.pattern import Fronts, Pattern
-from materials.jit import kernel, subroutine, summing_subroutine
+from materials.base.jit import kernel, subroutine, summing_subroutine
 
 SMALL = 80  # with fewer rows, the whole of an update is found sooner than its lower half
 LOWER, UPPER, RIGHT, PLAIN, TRANSPOSED, UNIT = b"LURNTU"  # the letters that BLAS takes

@@ -13,7 +13,7 @@ from cvxopt import amd, matrix, spmatrix
 from numpy import ndarray as Array
 from scipy.sparse import csr_array
 
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 # A front joins its parent if that saves time. These are the costs of a front, of each entry that it passes on, and of
 # each zero that joining would store, in units of one multiplication in a dense block.

@@ -14,7 +14,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.solvers.algebra.ordering import Tree, eliminate
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 ABSENT = 2**31 - 1  # the position of an entry that is not in the matrix
 

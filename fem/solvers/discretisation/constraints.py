@@ -9,10 +9,10 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.boundary import AXES, Load, OnBoundary, Support
 from fem.model.definition import Item
 from fem.model.meshing import edges_of, require_covered
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
+from fem.model.tables.supports_loads import AXES, Load, OnBoundary, Support
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import sum_above
 from fem.solvers.discretisation.loads import node_under

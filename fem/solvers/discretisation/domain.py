@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 
 from elements.part import Part, Strengths
 from fem.model.definition import Definition
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.structures.base import Structures
 from fem.solvers.discretisation.structures.beams import Beams

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fem.errors import InputError
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 
 MOTIONS = ("move along x", "move along y", "rotate", "move along z")

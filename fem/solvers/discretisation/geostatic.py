@@ -6,8 +6,8 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.solvers.discretisation.domain import Domain
-from materials.jit import kernel
-from materials.tensors import XX, YY, ZZ
+from materials.base.jit import kernel
+from materials.kernels.tensors import XX, YY, ZZ
 from meshes.mesh import Mesh
 
 ROUNDED = 0.01  # a stress that is typed with three digits is out by less than this

@@ -12,14 +12,14 @@ from elements.pore_water import PoreWater
 from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.errors import InputError
-from fem.model.cables import Cable
 from fem.model.definition import Definition, analysis_of
 from fem.model.meshing import edges_of, require_covered
-from fem.model.slice import Partial
+from fem.model.tables.cables import Cable
+from fem.model.tables.slice import Partial
 from fem.solvers.discretisation.probes import REACH, Probes
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
 from meshes.mesh import Mesh
-from meshes.split import Split, split
+from meshes.modify.open_edges import Split, split
 
 
 class Faces(NamedTuple):

@@ -12,9 +12,9 @@ from scipy.spatial import KDTree
 from elements.geometry import EdgeGeometry
 from fem.errors import InputError
 from fem.model.meshing import edges_of, node_of, require_covered
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
-from meshes.plane import chainages, project
+from meshes.geometry2d import chainages, project
 
 
 def edge_forces(domain: Domain, nodes: Array, geometry: EdgeGeometry, traction: Array) -> Array:

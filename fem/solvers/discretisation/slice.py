@@ -7,15 +7,15 @@ from numpy import ndarray as Array
 
 from elements.geometry import EdgeGeometry, Patch
 from elements.shapes import EDGES, SOLIDS
-from fem.model.cables import Cable
 from fem.model.definition import Definition
 from fem.model.extrusion import SAME, prisms_of
-from fem.model.slice import Partial
+from fem.model.tables.cables import Cable
+from fem.model.tables.slice import Partial
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.ground import Faces, Strand
 from fem.solvers.discretisation.probes import REACH, Probes
 from meshes.mesh import Mesh
-from meshes.split import Split
+from meshes.modify.open_edges import Split
 
 
 class SliceDomain(Domain):

@@ -14,8 +14,8 @@ from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.algebra.pattern import Pattern
-from materials.jit import kernel
-from materials.tensors import FAILED, SHEAR
+from materials.base.jit import kernel
+from materials.kernels.tensors import FAILED, SHEAR
 
 REGULAR = 1e-14  # the least stiffness of a structure that is held, as a share of its diagonal's
 

@@ -13,7 +13,7 @@ from numpy import ndarray as Array
 from elements.part import Part
 from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.discretisation.system import System
-from materials.jit import kernel
+from materials.base.jit import kernel
 
 FADING = 0.1  # what is left of a point's share after a step that does not renew it
 NEGLIGIBLE = 1e-9  # a share that is dropped, so that an elastic cell needs no assembly

@@ -9,14 +9,14 @@ from typing import Protocol
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.stages import Solver
+from fem.model.tables.stages import Solver
 from fem.solvers.algebra.factor import Singular
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.criterion import ROUND_OFF, Criterion
 from fem.solvers.equilibrium.load_control import equilibrate
 from fem.solvers.equilibrium.regularisation import MOST_EVERYWHERE
 from fem.solvers.equilibrium.relaxation import Relaxation
-from materials.tensors import IN_TENSION
+from materials.kernels.tensors import IN_TENSION
 
 SMALLEST_STEP = 1 / 512  # at which cutting back is given up
 STABLE_STEP = 1 / 64  # softening ground is stepped down to this before an instability or a mechanism is believed

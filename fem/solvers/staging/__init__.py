@@ -1,1 +1,1 @@
-"""The sequence of stages, with its records and its warnings."""
+"""Building one stage after another, and finding its equilibrium."""

@@ -9,13 +9,13 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import Strengths
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.system import System, gather
 from fem.solvers.equilibrium.stepping import LABOURING, LOOSEST, ON_THE_WAY, Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
-from fem.solvers.staging import water_advice
-from fem.solvers.staging.readings import Readings
+from fem.solvers.staging.time_history import Readings
+from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.drainage import Drainage
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.pressure import Groundwater
@@ -107,7 +107,7 @@ class Consolidation:
             and share * (1 - np.sqrt(elapsed / needed)) > TOO_SOON
             and self.peak > self._small()
         ):
-            self.warnings.append(water_advice.too_short(stage.name, elapsed, needed))
+            self.warnings.append(water_warnings.too_short(stage.name, elapsed, needed))
         return self.readings.rows
 
     def _read(self) -> None:

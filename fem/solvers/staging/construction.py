@@ -17,7 +17,7 @@ from numpy import ndarray as Array
 from elements.part import State, Strengths
 from fem.errors import InputError
 from fem.model.definition import Definition, Item
-from fem.model.sequence import Phase, lead_up, phases
+from fem.model.phases import Phase, lead_up, phases
 from fem.solvers.algebra.factor import Singular
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
@@ -29,11 +29,15 @@ from fem.solvers.discretisation.system import System, gather, in_use
 from fem.solvers.equilibrium.criterion import ROUND_OFF
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
+from fem.solvers.limits.load_edges import Crumb, crumb_of
 from fem.solvers.limits.path import Path
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Fields, Record
-from fem.solvers.staging import advice, checks, design_advice, water_advice, wetting
+from fem.solvers.staging import wetting
 from fem.solvers.staging.consolidation import Consolidation
-from fem.solvers.staging.load_edges import Crumb, crumb_of
+from fem.solvers.warnings import before as early_warnings
+from fem.solvers.warnings import design as design_warnings
+from fem.solvers.warnings import stage as stage_warnings
+from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.forces import water_forces
 from fem.solvers.water.layers import LayeredWater
@@ -98,10 +102,10 @@ class Construction:
             by_shape = not (model.slice or phase.names("beams") | phase.names("cables") | phase.names("springs"))
             if by_shape and any(table != "linings" for table, _ in phase.added | phase.removed):
                 check_held(domain, phase, self.constraints.fixed(phase))
-        self.warnings = checks.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
-        of_water = (water_advice.before_solving(section, self.phases) for section in self.groundwater.sections())
+        self.warnings = early_warnings.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
+        of_water = (water_warnings.before_solving(section, self.phases) for section in self.groundwater.sections())
         self.warnings += dict.fromkeys(chain.from_iterable(of_water))
-        self.warnings += design_advice.idle_factors(domain, self.phases)
+        self.warnings += design_warnings.idle_factors(domain, self.phases)
         self.history = History(np.zeros(domain.size), np.zeros(domain.size))
         self.strengths = Strengths()
         self.undrained_strengths: dict[str, list[Array]] = {}  # by stage, where they are not its own to find
@@ -194,7 +198,7 @@ class Construction:
         wetting.describe_flow(self.groundwater, phase, record)
         system = self.system(phase)
         released = min((each.released for each in self.history.unreleased), default=1.0)
-        record.warnings += advice.once_built(domain, phase, self.constraints, released)
+        record.warnings += stage_warnings.once_built(domain, phase, self.constraints, released)
         if stage.initial == "k0":
             self._start_at_rest(phase, system, record)
         elif stage.stress is not None:
@@ -220,7 +224,7 @@ class Construction:
             crumbs.append(crumb)
             self.restore(start := replace(start, history=replace(start.history, held=self.history.held)))
         if record.status == CONVERGED:
-            record.warnings += advice.crumbs(record.name, crumbs, self.domain.units.length)
+            record.warnings += stage_warnings.crumbs(record.name, crumbs, self.domain.units.length)
         return record
 
     def _settle(self, phase: Phase, record: Record, report: Callable[[float], None]) -> None:
@@ -259,8 +263,8 @@ class Construction:
         greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, size)
         self.history = replace(self.history, accepted=unbalanced * system.free, greatest=greatest)
         record.fields = self.fields(phase, external)
-        record.warnings += advice.after_stage(domain, record, stage.initial is not None)
-        record.warnings += water_advice.suction(domain, record)
+        record.warnings += stage_warnings.after_stage(domain, record, stage.initial is not None)
+        record.warnings += water_warnings.suction(domain, record)
 
     def _note_loading(self, phase: Phase, force: float, moves: Array) -> None:
         history = self.history
@@ -285,7 +289,7 @@ class Construction:
         if stepper.share < 1:
             record.share = max(record.share, collapse.limit if collapse else 0.0)
             self._fail(record, collapse)
-            record.warnings.append(advice.failure(self.domain, record))
+            record.warnings.append(stage_warnings.failure(self.domain, record))
         return stepper.force, stepper.size
 
     def _in_time(
@@ -305,7 +309,7 @@ class Construction:
         record.warnings += run.warnings
         if not run.finished:
             self._fail(record, run.collapse)
-            record.warnings.append(water_advice.stalled(self.domain, record, run.time, run.lifts))
+            record.warnings.append(water_warnings.stalled(self.domain, record, run.time, run.lifts))
         else:
             wetting.require_balance(record, run.drainage.balance)
         return run.force
@@ -392,7 +396,7 @@ class Construction:
         # A joint carries nothing where it meets the surface, so round-off alone can open it.
         shed = system.norm(system.committed_forces() - system.internal(np.zeros(domain.size)))
         beyond = system.at_strength and shed > ROUND_OFF * system.norm(weight)
-        record.warnings += advice.at_rest(record.name, imbalance, beyond)
+        record.warnings += stage_warnings.at_rest(record.name, imbalance, beyond)
 
     def _reset(self) -> None:
         self.history = replace(self.history, displacement=np.zeros(self.domain.size))

@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 
 from fem.model.definition import Item
 from fem.model.meshing import edges_of
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 

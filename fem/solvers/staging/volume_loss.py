@@ -21,7 +21,7 @@ from numpy import ndarray as Array
 from elements.member import Member
 from fem.errors import InputError
 from fem.model.definition import Item
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.surface import area_above_zero, surface_nodes
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.stepping import Stepper

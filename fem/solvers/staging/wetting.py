@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fem.model.definition import Definition
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.record import NOT_CONVERGED, Record
-from fem.solvers.staging import water_advice
+from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.free_surface import BALANCED
 from fem.solvers.water.outflow import Worst, exit_gradient, flow_net, heave_factor, seepage_figures
 from fem.solvers.water.pressure import Groundwater
@@ -57,7 +57,7 @@ def describe_flow(water: Groundwater, phase: Phase, record: Record) -> None:
     gradient = exit_gradient(water, phase)
     record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
     record.figures["water_balance"] = seepage.flow.balance
-    record.warnings += water_advice.after_seepage(record.name, seepage, gradient)
+    record.warnings += water_warnings.after_seepage(record.name, seepage, gradient)
 
 
 def require_balance(record: Record, balance: float) -> None:
@@ -65,7 +65,7 @@ def require_balance(record: Record, balance: float) -> None:
     record.figures["water_balance"] = float(np.maximum(balance, record.figures.get("water_balance", 0.0)))
     if not balance <= BALANCED:
         record.status = NOT_CONVERGED
-        record.warnings.append(water_advice.unbalanced(record.name, balance))
+        record.warnings.append(water_warnings.unbalanced(record.name, balance))
 
 
 def describe_heave(water: Groundwater, phase: Phase, record: Record) -> None:
@@ -73,7 +73,7 @@ def describe_heave(water: Groundwater, phase: Phase, record: Record) -> None:
     if phase.water.steady or phase.water.regions:
         factor = min(filter(None, _heave_factors(water, phase)), default=None, key=lambda worst: worst.value)
         record.figures["heave_factor"] = factor and factor.value
-        record.warnings += [each for each in water_advice.heave(record.name, factor) if each not in record.warnings]
+        record.warnings += [each for each in water_warnings.heave(record.name, factor) if each not in record.warnings]
 
 
 def _heave_factors(water: Groundwater, phase: Phase) -> Iterator[Worst | None]:

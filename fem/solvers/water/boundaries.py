@@ -12,13 +12,13 @@ from scipy.sparse.csgraph import connected_components
 
 from fem.errors import InputError
 from fem.model.meshing import edges_of, node_of
-from fem.model.sequence import Phase
-from fem.model.water import Sides, WaterBoundary
+from fem.model.phases import Phase
+from fem.model.tables.water import Sides, WaterBoundary
 from fem.solvers.discretisation.constraints import underside
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import sum_above
 from meshes.mesh import Mesh
-from meshes.split import Split, split
+from meshes.modify.open_edges import Split, split
 
 # The names of the lines that every outline has. Those of the water boundaries are their keys.
 WALLS, OPEN_AIR, BURIED, SIDES = "walls", "open air", "buried", "open sides"

@@ -21,7 +21,7 @@ from scipy.sparse import csr_array
 from elements.geometry import CellGeometry
 from elements.pore_water import PoreWater
 from elements.shapes import SOLIDS
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.algebra.factor import Factor
 from fem.solvers.algebra.pattern import Pattern
 from fem.solvers.water.fitting import corner_functions, fitted

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.geometry import EdgeGeometry
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.loads import edge_forces
 from fem.solvers.discretisation.probes import Probes

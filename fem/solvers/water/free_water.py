@@ -13,8 +13,8 @@ from numpy import ndarray as Array
 
 from elements.geometry import EdgeGeometry
 from fem.model.meshing import edges_of
-from fem.model.sequence import Phase
-from fem.model.water import level_of
+from fem.model.phases import Phase
+from fem.model.tables.water import level_of
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.water.boundaries import boundaries_in, exposed_edges, wall_edges

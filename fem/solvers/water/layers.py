@@ -8,7 +8,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.shapes import EDGES
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import overburden

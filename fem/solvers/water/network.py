@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy import ndarray as Array
 
-from materials.jit import kernel, subroutine
-from meshes.edges import pair_keys
-from meshes.mesh import Mesh
-from meshes.plane import cross
+from materials.base.jit import kernel, subroutine
+from meshes.geometry2d import cross
+from meshes.mesh import Mesh, pair_keys
 
 CUTS = {  # a quadrilateral's node 8 is its centre
     "t6": [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]],

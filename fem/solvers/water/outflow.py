@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.record import FlowNet
@@ -18,7 +18,7 @@ from fem.solvers.water.fitting import smoothed_excess
 from fem.solvers.water.network import links_of
 from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
-from meshes.plane import project
+from meshes.geometry2d import project
 
 # A gradient has no bound at a sharp corner, so it is taken over this depth in metres, or this share of the height.
 SKIN, SKIN_SHARE = 0.5, 0.05

@@ -9,8 +9,8 @@ from numpy import ndarray as Array
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from fem.model.sequence import Phase
-from fem.model.water import Sides
+from fem.model.phases import Phase
+from fem.model.tables.water import Sides
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.water.boundaries import BURIED, OPEN_AIR, SIDES, WALLS, Outline

@@ -10,8 +10,8 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.sequence import Phase
-from fem.model.water import level_of
+from fem.model.phases import Phase
+from fem.model.tables.water import level_of
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.geostatic import overburden, sum_above

@@ -10,13 +10,13 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from fem.errors import InputError
-from fem.model.sequence import Phase
+from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.water.boundaries import BURIED, OPEN_AIR, SIDES, Outline
 from fem.solvers.water.free_surface import Conditions, FreeSurface, NoFlowFound
 from fem.solvers.water.network import Network
-from meshes.order import to_quadratic
-from meshes.refine import refine_with_parents
+from meshes.modify.order import to_quadratic
+from meshes.modify.refine import refine_with_parents
 
 GOOD_ENOUGH = 5e-3  # the estimated error of the discharge at which refining stops
 AT_CORNERS = 2  # the estimate holds for a smooth flow. At the tip of a wall the error is so many times greater

@@ -11,7 +11,7 @@ from fem.results.run import RunData
 from fem.results.stage import StageData
 from fem.studies.soil_mix import corner, hand
 from fem.studies.soil_mix.parameters import SoilMixParameters
-from materials.cemented import Cemented
+from materials.models.cemented import Cemented
 
 APPROXIMATE = (
     "Two plane sections only approximate the three-dimensional corner of a stirrup. Take the depths as preliminary. "

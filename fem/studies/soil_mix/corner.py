@@ -12,8 +12,8 @@ from numpy import ndarray as Array
 from fem.results.stage import StageData
 from fem.studies.soil_mix.parameters import SoilMixParameters
 from fem.studies.study import in_element
-from meshes.plane import to_segment
-from meshes.structured import grid
+from meshes.generate.grid import grid
+from meshes.geometry2d import to_segment
 
 CELL = 4  # bar diameters: the thesis's size
 WHOLE = "3D"

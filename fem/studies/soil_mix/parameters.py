@@ -7,12 +7,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from fem.model.ground import Size, listed
-from fem.model.structures import Modulus
+from fem.model.tables.regions import Size, listed
+from fem.model.tables.structures import Modulus
 from fem.studies.soil_mix import hand
 from fem.studies.study import default
-from materials.parameters import Table
-from materials.units import Invalid, Number, Stress, UnitWeight
+from materials.base.tables import Table
+from materials.base.units import Invalid, Number, Stress, UnitWeight
 
 
 class SoilMixParameters(Table):

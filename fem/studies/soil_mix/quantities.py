@@ -12,10 +12,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from fem.errors import InputError
-from fem.model.ground import Size
-from fem.model.validation import validated
-from materials.parameters import Table
-from materials.units import Angle, Area, Force, Moment, Number, Stress
+from fem.model.input.validation import validated
+from fem.model.tables.regions import Size
+from materials.base.tables import Table
+from materials.base.units import Angle, Area, Force, Moment, Number, Stress
 
 _FULLNESS, _CENTROID = 0.75, 0.39  # of the compression block: alpha and beta in equations 1.1 and 1.2
 _ZONE_LIMIT = 0.448  # compression zone over effective depth; inferred from Table 1.1

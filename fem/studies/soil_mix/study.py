@@ -19,8 +19,8 @@ from fem.studies.soil_mix.assessment import SoilMixAssessment
 from fem.studies.soil_mix.corner import WHOLE, corner_tables
 from fem.studies.soil_mix.parameters import SoilMixParameters
 from fem.studies.study import Kind, Study
-from materials.cemented import Cemented
-from materials.units import SYSTEMS, Units
+from materials.base.units import SYSTEMS, Units
+from materials.models.cemented import Cemented
 
 # Table 3.12b, in m and kPa, for springs a metre long.
 SPRINGS = ((-9.86e-4, -2820), (-7.99e-4, -3110), (-7.22e-4, -3540), (-5.15e-4, -3060), (0, 0), (5e-4, 30))

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
+from fem.results.settlement.surface import HORIZONTAL_LIMIT, VERTICAL_LIMIT
+from fem.results.settlement.troughs import damage_on
 from fem.results.stage import StageData
-from fem.results.surface import HORIZONTAL_LIMIT, VERTICAL_LIMIT
-from fem.results.troughs import damage_on
 from fem.studies.tunnel.meshing import ORDINALS
 from fem.studies.tunnel.parameters import TunnelParameters
 

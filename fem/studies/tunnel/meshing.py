@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem.model.checks.size_limits import require_affordable
 from fem.model.definition import Definition
-from fem.model.limits import require_affordable
-from fem.model.rounding import joining_distance
+from fem.model.snap.rounding import joining_distance
 from fem.studies.study import in_element
 from fem.studies.tunnel.parameters import TunnelParameters
-from materials.units import SYSTEMS
-from meshes.geometry import Area, Circle, Spot
+from materials.base.units import SYSTEMS
+from meshes.generate.input import Area, Circle, Spot
+from meshes.generate.tunnel import around_opening
 from meshes.mesh import Mesh
-from meshes.opening import around_opening
 
 CELLS_PER_DIAMETER = 20
 ORDINALS = ("", "second ")
@@ -56,7 +56,7 @@ def tunnel_mesh(tunnel: TunnelParameters, model: Definition) -> Mesh:
 
 
 def _whole(tunnel: TunnelParameters, model: Definition, element: str, size: float, levels: list[float]) -> Mesh:
-    from meshes.gmsh_mesher import generate
+    from meshes.generate.mesher import generate
 
     width, depth, bottom = tunnel.width, tunnel.depth, -tunnel.depth - tunnel.base
     usual = size / (1.5 * tunnel.diameter / CELLS_PER_DIAMETER) * depth / OVER_TUNNEL

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
-from fem.model.buildings import Building
-from fem.model.ground import Size
-from fem.model.stages import Share, Steps, TroughFactor, VolumeLoss
-from fem.model.structures import Capacity, Modulus, Shotcrete
-from materials.parameters import Table
-from materials.units import Angle, Invalid, Stress, Units
+from fem.model.tables.buildings import Building
+from fem.model.tables.regions import Size
+from fem.model.tables.stages import Share, Steps, TroughFactor, VolumeLoss
+from fem.model.tables.structures import Capacity, Modulus, Shotcrete
+from materials.base.tables import Table
+from materials.base.units import Angle, Invalid, Stress, Units
 
 WIDTHS_FOR_LOSS = 3  # depths to the side, by default, where the whole of the trough's volume must be in the model
 

@@ -8,16 +8,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from fem.results import trough_plot
-from fem.results.catalogue import plot_stage
+from fem.results.plots import trough
+from fem.results.plots.catalogue import plot_stage
+from fem.results.plots.scene import frame
 from fem.results.run import Plot
-from fem.results.scene import frame
 from fem.results.units import structure_unit
 from fem.studies.tunnel.assessment import LIMITS, TunnelAssessment
 
 
 def settlement(study: TunnelAssessment, ax: Axes) -> None:
-    trough_plot.settlement(study.settlement, study.buildings, ax)
+    trough.settlement(study.settlement, study.buildings, ax)
 
 
 def distortion(study: TunnelAssessment, ax: Axes) -> None:

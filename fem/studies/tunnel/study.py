@@ -12,7 +12,7 @@ from fem.studies.study import Kind, Study
 from fem.studies.tunnel.assessment import TunnelAssessment
 from fem.studies.tunnel.meshing import ORDINALS, circles_of, is_whole, tunnel_mesh
 from fem.studies.tunnel.parameters import TunnelParameters
-from meshes.geometry import Circle
+from meshes.generate.input import Circle
 
 SLIGHT = 1e-5  # a strain that no survey would show: a fiftieth of the least that damages a building
 

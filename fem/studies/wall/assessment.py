@@ -15,8 +15,8 @@ from fem.results.stage import StageData
 from fem.studies.check import Check
 from fem.studies.wall import blocky, correlations, monolithic
 from fem.studies.wall.parameters import WallParameters
-from materials.tensors import principal_values
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
+from materials.kernels.tensors import principal_values
 
 CASES = ("construction", "service", "impact", "earthquake")
 SAFETY_TARGETS = {"static": 2.0, "seismic": 1.2}

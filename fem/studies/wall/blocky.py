@@ -15,9 +15,9 @@ from numpy import ndarray as Array
 from fem.studies.check import Check
 from fem.studies.wall.monolithic import SAFETY, Loading, Resultant, dry_material, loadings, ratio, resultant, rod_force
 from fem.studies.wall.parameters import WallParameters
-from materials.hoek_brown import rock_mass_constants
-from materials.parameters import Material
-from materials.units import Units
+from materials.base.units import Units
+from materials.material import Material
+from materials.models.hoek_brown import rock_mass_constants
 
 REACH, SLOPE = 0.3, 0.5 / 0.3  # the failure surface runs from the toe to (0.3 H, 0.5 H), then straight up
 CONFINEMENT = 0.25  # the top of the range of the Mohr-Coulomb fit, over the UCS

@@ -10,8 +10,8 @@ from collections.abc import Mapping
 
 from fem.studies.wall.monolithic import dry_material
 from fem.studies.wall.parameters import WallParameters
-from materials.parameters import Material
-from materials.units import Units
+from materials.base.units import Units
+from materials.material import Material
 
 GRAVITY = 9.80665  # m/s2
 

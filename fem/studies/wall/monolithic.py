@@ -17,9 +17,9 @@ from fem.errors import InputError
 from fem.model.definition import require_known
 from fem.studies.check import Check
 from fem.studies.wall.parameters import WallParameters
-from materials.mohr_coulomb import MohrCoulomb
-from materials.parameters import Material
-from materials.units import Units
+from materials.base.units import Units
+from materials.material import Material
+from materials.models.mohr_coulomb import MohrCoulomb
 
 SAFETY = {"static": 2.0, "impact": 2.0, "seismic": 1.2}
 BEARING_SAFETY = 3.0

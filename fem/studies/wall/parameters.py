@@ -7,12 +7,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
-from fem.model.ground import Size
-from fem.model.stages import Share
-from fem.model.structures import Capacity, Modulus
+from fem.model.tables.regions import Size
+from fem.model.tables.stages import Share
+from fem.model.tables.structures import Capacity, Modulus
 from fem.studies.study import default
-from materials.parameters import Table
-from materials.units import Angle, Force, Invalid, Length, LineForce, Number, Stress, Units, UnitWeight
+from materials.base.tables import Table
+from materials.base.units import Angle, Force, Invalid, Length, LineForce, Number, Stress, Units, UnitWeight
 
 Positive = Annotated[Number, Field(gt=0)]
 

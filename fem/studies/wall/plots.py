@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.tri import Triangulation
 
-from fem.results.catalogue import plot_stage
+from fem.results.plots.catalogue import plot_stage
 from fem.results.run import Plot
 from fem.results.units import small_length
 from fem.studies.wall.assessment import MICROCRACKING, YIELDED, WallAssessment

@@ -11,15 +11,15 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
+from fem.model.checks.size_limits import require_affordable, require_stages
 from fem.model.definition import Definition
-from fem.model.limits import require_affordable, require_stages
 from fem.results.run import Assessment, Plot, RunData
 from fem.studies.study import Kind, Study, in_element
 from fem.studies.wall.assessment import WallAssessment
 from fem.studies.wall.monolithic import dry_material
 from fem.studies.wall.parameters import Panel, WallParameters
+from meshes.generate.grid import graded, grid, only
 from meshes.mesh import Cells, Mesh
-from meshes.structured import graded, grid, only
 
 CELLS_ACROSS = 12
 

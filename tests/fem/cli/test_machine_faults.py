@@ -12,8 +12,8 @@ from support import ROOT
 
 import fem
 from fem.cli import main
-from fem.results import output
-from fem.results.lock import locked
+from fem.results.files import output
+from fem.results.files.folder import locked
 from fem.solvers.algebra.factor import Factor
 
 MODEL = """

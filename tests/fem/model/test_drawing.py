@@ -9,7 +9,7 @@ from support import ELASTIC, box
 import fem
 from fem.cli import main
 from fem.errors import InputError
-from fem.model.drawing import read_layer
+from fem.model.input.dxf import read_layer
 
 ezdxf = pytest.importorskip("ezdxf")
 ON = dict(dxfattribs=dict(layer="Clay"))

@@ -6,7 +6,7 @@ import pytest
 from support import ELASTIC, EXAMPLES, SAND, TOP, box
 
 import fem
-from materials.units import COMMON, SYSTEMS, Dimension, reading_in
+from materials.base.units import COMMON, SYSTEMS, Dimension, reading_in
 
 MODEL = fem.Model(
     materials=dict(clay=ELASTIC, sand=SAND),

@@ -7,8 +7,8 @@ import pytest
 from support import ELASTIC, WEIGHTLESS, YOUNG, block, box, coulomb
 
 import fem
-from fem.model import joining
-from meshes.quality import aspect_ratios
+from fem.model.snap import joining
+from meshes.checks import aspect_ratios
 
 BEAM = dict(axial_stiffness=3e6, bending_stiffness=5600)
 BAR = dict(young=2e8, area=5e-4)

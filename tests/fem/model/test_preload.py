@@ -2,7 +2,7 @@ import pytest
 from support import block
 
 import fem
-from fem.model.cables import Cable
+from fem.model.tables.cables import Cable
 
 STRUT = dict(line=[[1, 9], [9, 9]], young=2e8, area=0.01, free_length=8, head="ground", tail="fixed")
 

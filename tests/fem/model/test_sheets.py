@@ -1,7 +1,7 @@
 import pytest
 
 from fem.errors import InputError
-from fem.model.sheets import read_sheet
+from fem.laboratory.sheets import read_sheet
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from fem.errors import AnalysisWarning, InputError
-from fem.model.text import MAX_BYTES, read_text
+from fem.model.input.text import MAX_BYTES, read_text
 
 TEXT = '# Böschung, 30°\nunit_weight = "20 kN/m³"\n'
 WIDE = ("utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from fem.results.damage import assess
+from fem.results.settlement.damage import assess
 
 X = np.linspace(0, 20, 201)
 ARCH = X * (20 - X) / 100  # a parabola of unit rise

@@ -10,7 +10,7 @@ import pytest
 from support import ROOT
 
 from fem.errors import InputError
-from fem.results.folder import claimed, replacing, retire
+from fem.results.files.folder import claimed, replacing, retire
 
 OLD = {"summary.json": "old", "same.png": "same", "only-old.vtu": "old", "results.npz": "old"}
 NEW = {"summary.json": "new", "same.png": "same", "only-new.vtu": "new", "results.npz": "new"}

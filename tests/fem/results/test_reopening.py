@@ -9,9 +9,9 @@ from support import ELASTIC, EXAMPLES
 
 import fem
 from fem.api import ModelFile
-from fem.model.editing import edited
-from fem.model.restoring import as_saved, restored
-from fem.results import archive
+from fem.model.input.editing import edited
+from fem.model.input.restoring import as_saved, restored
+from fem.results.files import archive
 from fem.studies.tunnel.study import Tunnel
 
 matplotlib.use("agg")

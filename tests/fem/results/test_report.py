@@ -8,8 +8,8 @@ import pytest
 from support import ELASTIC, coulomb
 
 import fem
-from fem.results.findings import Findings
-from fem.results.tables import digits
+from fem.results.report.findings import Findings
+from fem.results.report.text import digits
 
 MODEL = fem.Model(
     title="Propped pit",

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from fem.errors import AnalysisWarning, InputError
-from fem.results.surface import Surface
+from fem.results.settlement.surface import Surface
 
 PEAK, WIDTH, DEPTH = 0.02, 5.0, 10.0
 HALF = 40 * np.linspace(0, 1, 401) ** 1.5

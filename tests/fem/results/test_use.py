@@ -13,8 +13,8 @@ from support import ELASTIC, EXAMPLES, TOP, block, box, coulomb, slope
 
 import fem
 from fem.cli import main
-from fem.results import archive
-from fem.results.catalogue import run_plots
+from fem.results.files import archive
+from fem.results.plots.catalogue import run_plots
 
 AWKWARD = r"<script>alert(1)</script> $\frac{ & _x"
 

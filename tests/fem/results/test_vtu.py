@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from support import CONSTRAINED, POISSON, block
 
-from fem.results.vtu import write_series
+from fem.results.files.vtu import write_series
 
 
 @pytest.mark.parametrize(("shape", "name", "count"), [("q8", "quad8", 4), ("t6", "triangle6", 3)])

@@ -8,8 +8,8 @@ from support import ONE_MESH, block, box, coulomb, last, slope
 import fem
 from benchmarks.independent import log_spiral
 from fem.api import data_of
-from fem.solvers.staging import refinement
-from fem.solvers.staging.load_edges import load_edges
+from fem.solvers.limits.load_edges import load_edges
+from fem.solvers.safety import adaptation
 
 KEYS = ("factor_of_safety", "factor_of_safety_associated")
 STAGES = [dict(name="in situ", initial="gravity"), dict(name="safety", safety=True)]
@@ -44,7 +44,7 @@ def test_a_small_slip_that_the_first_mesh_hides_is_found():
 
 
 def test_a_state_that_cannot_be_carried_to_the_finer_mesh_is_built_again(monkeypatch):
-    monkeypatch.setattr(refinement.Adaptation, "_carried", lambda *arguments: None)
+    monkeypatch.setattr(adaptation.Adaptation, "_carried", lambda *arguments: None)
     stage = last(slope(coulomb(10, 20, dilation=20), stages=STAGES))
     assert len(stage["refinement"]) == 2
     assert stage[KEYS[0]] == pytest.approx(1.376, rel=stage["mesh_error"])
@@ -52,7 +52,7 @@ def test_a_state_that_cannot_be_carried_to_the_finer_mesh_is_built_again(monkeyp
 
 def test_the_gap_behind_a_wall_is_carried_to_the_finer_mesh(monkeypatch):
     """The finer mesh has one limit, whether it takes the coarse state or is built from the start."""
-    monkeypatch.setattr(refinement, "MAX_ROUNDS", 1)
+    monkeypatch.setattr(adaptation, "MAX_ROUNDS", 1)
     stiffness = dict(e50=3e4, eoed=3e4, eur=9e4, exponent=0.5, g0=1.2e5, gamma07=2e-4)
     model = fem.Model(
         materials=dict(sand=dict(model="hardening_soil", unit_weight=20, friction=32, cohesion=5, **stiffness)),
@@ -66,7 +66,7 @@ def test_the_gap_behind_a_wall_is_carried_to_the_finer_mesh(monkeypatch):
     found = []
     for barred in ("_rebuilt", "_carried"):
         with monkeypatch.context() as patch:
-            patch.setattr(refinement.Adaptation, barred, lambda *arguments: None)
+            patch.setattr(adaptation.Adaptation, barred, lambda *arguments: None)
             found.append(last(model)["refinement"][1][KEYS[1]])
     assert found[0] == pytest.approx(found[1], rel=0.01)
 
@@ -93,9 +93,9 @@ def test_linear_elements_are_corrected():
 
 @pytest.mark.parametrize(("most", "words"), [(10, "could not be checked"), (900, "too high")])
 def test_a_limit_of_size_says_how_far_off_the_factor_may_be(most, words, monkeypatch):
-    monkeypatch.setattr(refinement, "MOST_UNKNOWNS", most)
+    monkeypatch.setattr(adaptation, "MOST_UNKNOWNS", most)
     cut = [[0, 0], [20, 0], [20, 3], [14, 3], [14, 13], [0, 13]]
-    monkeypatch.setattr(refinement, "MAX_LEVELS", 1)
+    monkeypatch.setattr(adaptation, "MAX_LEVELS", 1)
     results = ground(cut, coulomb(80, 0), mesh=dict(size=4)).solve()
     assert words in results.warnings[-1]
     if most > 10:

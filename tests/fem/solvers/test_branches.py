@@ -6,7 +6,7 @@ import pytest
 from support import ONE_MESH, slope
 
 import fem
-from fem.solvers.staging import sequence
+from fem.solvers import sequence
 
 LOADS = dict(p=dict(line=[[4, 10], [10, 10]], pressure=20), nothing=dict(line=[[0, 10], [2, 10]], pressure=0))
 STAGES = [

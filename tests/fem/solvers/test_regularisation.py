@@ -7,8 +7,8 @@ from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.regularisation import Forecast
-from materials.mohr_coulomb import MohrCoulomb
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
+from materials.models.mohr_coulomb import MohrCoulomb
 
 
 def held_at_its_base(soil, shape="q4", analysis="plane_strain"):

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 import fem
 from benchmarks.compaction import rows
-from fem.model.compaction import Compaction
+from fem.model.tables.compaction import Compaction
 
 ROLLER = dict(weight=20, centrifugal_force=30, width=1, distance=0, unit_weight=20, friction=30)
 PLATEAU = math.sqrt(2 * 50 * 20 / math.pi)

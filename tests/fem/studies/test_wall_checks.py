@@ -9,9 +9,9 @@ from pytest import approx
 from fem.errors import InputError
 from fem.studies.wall import blocky, correlations, monolithic
 from fem.studies.wall.parameters import WallParameters
-from materials.elastic import Elastic
-from materials.mohr_coulomb import MohrCoulomb
-from materials.units import SYSTEMS, reading_in
+from materials.base.units import SYSTEMS, reading_in
+from materials.models.elastic import Elastic
+from materials.models.mohr_coulomb import MohrCoulomb
 
 SI = SYSTEMS["SI"]
 WEIGHTLESS = dict(thickness=0.1, unit_weight=0)

@@ -7,14 +7,14 @@ from support import EXAMPLES, block
 
 import fem
 from fem.cli import main
-from fem.model.limits import MAX_MESH_BYTES
-from fem.model.sheets import read_sheet
+from fem.laboratory.sheets import read_sheet
+from fem.model.checks.size_limits import MAX_MESH_BYTES
 from fem.sweeps import solving
 from fem.sweeps.cases import mixed_units, plan
 from fem.sweeps.job import Job
 from fem.sweeps.store import FOLDER, Store
 from fem.sweeps.values import thousands_separator
-from materials.units import SYSTEMS
+from materials.base.units import SYSTEMS
 
 KEY = "materials.soil.young"
 

@@ -6,7 +6,7 @@ from support import CONSTRAINED, ELASTIC, ONE_MESH, RIGHT, ROLLERS, SAND, SHAPES
 
 import fem
 from benchmarks.water import models
-from materials.hoek_brown import HoekBrown, rock_mass_constants
+from materials.models.hoek_brown import HoekBrown, rock_mass_constants
 
 UNDRAINED = dict(drainage="undrained")
 K0 = dict(name="in situ", initial="k0")

@@ -5,8 +5,8 @@ from support import BASE, ELASTIC, EXAMPLES, TOP, block, coulomb
 import fem
 from benchmarks import water
 from benchmarks.independent import groundwater
-from fem.results.plots import figure_of
-from fem.results.water_plots import stream_function
+from fem.results.plots.fields import figure_of
+from fem.results.plots.water import stream_function
 
 CLAY = coulomb(20, 25, drainage="undrained", permeability=dict(x="2e-7 m/s", y="1e-7 m/s"), saturated_unit_weight=21)
 FLOW = dict(table=[[0, 9], [10, 6]], flow="steady", sides=dict(left="open", right="open"))

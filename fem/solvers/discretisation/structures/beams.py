@@ -12,12 +12,12 @@ from elements.beam import CURVATURE, HOOP_CURVATURE, OUT_OF_PLANE, STRETCH, Beam
 from elements.shapes import EDGES
 from fem.errors import InputError
 from fem.model.meshing import directed, edges_of
-from fem.model.structures import Beam as BeamTable
+from fem.model.tables.structures import Beam as BeamTable
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
-from meshes.edges import pair_keys
-from meshes.plane import chainages, place, project
+from meshes.geometry2d import chainages, place, project
+from meshes.mesh import pair_keys
 
 # The shear stiffness is so many times the axial one, or the bending one over the span squared. Shear then deflects a
 # beam by under a thousandth of what bending does.

@@ -9,12 +9,12 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.model.cables import FIXED, GROUND, Cable
+from fem.model.tables.cables import FIXED, GROUND, Cable
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.beams import Beams
+from meshes.geometry2d import chainages, cross
 from meshes.mesh import Mesh
-from meshes.plane import chainages, cross
 
 FEWEST = 16  # elements in a bonded length
 

@@ -9,7 +9,7 @@ from numpy import ndarray as Array
 from scipy.sparse import csr_array, diags_array
 
 from elements.cable import Bar, Bond
-from fem.model.cables import FIXED, GROUND
+from fem.model.tables.cables import FIXED, GROUND
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading

@@ -17,8 +17,8 @@ from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Readings, Structures, reading
 from fem.solvers.discretisation.structures.beams import Beams
-from materials.tensors import six_components
-from meshes.edges import pair_keys
+from materials.kernels.tensors import six_components
+from meshes.mesh import pair_keys
 
 VIRTUAL_THICKNESS = 0.05  # of an edge's length: by default a joint is as stiff as a slice of the ground this thick
 TYPICAL = 100  # kPa: the pressure at which the strengths of two soils are compared

@@ -1,0 +1,1 @@
+"""Writing out shorthand as ordinary regions, structures and stages."""

@@ -1,0 +1,1 @@
+"""Reading, validating, editing and listing a model's input."""

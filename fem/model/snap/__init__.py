@@ -1,0 +1,1 @@
+"""Joining what rounding has parted, and finding the gaps that are left."""

@@ -1,0 +1,1 @@
+"""The tables of the model file. Each key's meaning, unit and default is written here."""

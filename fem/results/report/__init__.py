@@ -1,0 +1,1 @@
+"""The calculation report, and its tables."""

@@ -1,0 +1,1 @@
+"""The movement of the surface, its troughs, and the damage to buildings."""

@@ -1,0 +1,1 @@
+"""The side branches that reduce strength: factors of safety and design checks."""

@@ -1,0 +1,1 @@
+"""What an engineer must know about a model and its stages."""

@@ -1,0 +1,1 @@
+"""What every table and kernel is built on: units, validation and compilation."""

@@ -1,0 +1,171 @@
+"""The keys that every material has, and the questions that it answers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy import ndarray as Array
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
+
+from materials.base.tables import Table
+from materials.base.units import Angle, Dimension, Invalid, Number, Speed, Units, UnitWeight
+from materials.law import Law
+from materials.reduction import FULL_STRENGTH, Reduction
+
+Envelope = tuple[Array | float, float, float]  # cohesion, tan(friction) and tensile strength
+Poisson = Annotated[Number, Field(ge=0, lt=0.5)]
+
+
+def laterally_confined(poisson: float) -> float:
+    """The ratio of horizontal to vertical stress in elastic ground that cannot spread."""
+    return poisson / (1 - poisson)
+
+
+def shared_fields(state: Array, kind: np.dtype) -> Array:
+    """States of another kind, with the fields that both kinds have, and zero in the rest."""
+    kept = np.zeros(state.shape, dtype=kind)
+    for name in set(kind.names or ()) & set(state.dtype.names or ()):
+        kept[name] = state[name]
+    return kept
+
+
+class Permeability(Table):
+    """`x` acts along an axis that is turned anticlockwise from the model's by `angle`."""
+
+    x: Annotated[Speed, Field(gt=0)]
+    y: Annotated[Speed, Field(gt=0)]
+    angle: Angle = 0.0
+
+
+_SPEED = Dimension(length=1, time=-1)
+
+
+def one_or_two(value: Any) -> Any:
+    """Read one permeability, and let a table of two through."""
+    if isinstance(value, Mapping | Permeability):
+        return value
+    if (speed := _SPEED(value)) <= 0:
+        raise Invalid("", f"{value!r} is not above zero", "for watertight ground, give porous = false")
+    return speed
+
+
+# The report reads the dimension to show the unit.
+Permeabilities = Annotated[Permeability | float, BeforeValidator(one_or_two), _SPEED]
+
+
+class Material(Table):
+    has_strength: ClassVar[bool] = True
+    can_be_undrained: ClassVar[bool] = True
+    compacts: ClassVar[bool] = False  # whether its effective stress can fall as it shears undrained
+    unit_weight: Annotated[UnitWeight, Field(ge=0)]
+    saturated_unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
+    k0: Annotated[Number, Field(ge=0)] | None = None
+    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None  # pore pressure over overburden, in place of the table's
+    porous: StrictBool = True  # false: no pore pressure, so the material works in total stress
+    drainage: Literal["drained", "undrained"] = "drained"
+    permeability: Permeabilities | None = None
+
+    @model_validator(mode="after")
+    def _check_water(self) -> Self:
+        if self.saturated_unit_weight is not None and self.saturated_unit_weight < self.unit_weight:
+            raise Invalid("saturated_unit_weight", "it is under unit_weight", "give the total weight, not the buoyant")
+        if self.undrained and not self.porous:
+            cause = "undrained ground has pore water, and porous = false has none"
+            raise Invalid("drainage", cause, "keep drainage for effective stress, or porous for total stress")
+        return self
+
+    @property
+    def undrained(self) -> bool:
+        return self.drainage == "undrained"
+
+    @property
+    def water_weight(self) -> float:
+        """What the unit weight gains under the water."""
+        return 0.0 if self.saturated_unit_weight is None else self.saturated_unit_weight - self.unit_weight
+
+    def permeability_tensor(self) -> Array:
+        """Zero if no water flows through it."""
+        given = self.permeability if self.porous else None
+        if not isinstance(given, Permeability):
+            return (given or 0.0) * np.eye(2)
+        cosine, sine = math.cos(math.radians(given.angle)), math.sin(math.radians(given.angle))
+        axes = np.array([[cosine, -sine], [sine, cosine]])
+        return axes * [given.x, given.y] @ axes.T
+
+    @property
+    def frictionless(self) -> bool:
+        """Whether its strength is an undrained strength, given outright."""
+        strength = self.coulomb_strength(np.zeros(1))
+        return strength is not None and strength[1] == 0
+
+    def undrained_strength(self, centre: Array, y: Array) -> Array:
+        """The radius of the Mohr's circle at which it fails undrained in plane strain, from one about a compression."""
+        raise NotImplementedError
+
+    @property
+    def least_undrained_strength(self) -> float:
+        """What soil that compacts still has when it has lost its effective stress, if it is sheared far enough."""
+        return 0.0
+
+    def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
+        raise NotImplementedError
+
+    def moduli(self, units: Units) -> tuple[float, float]:
+        """Bulk and shear modulus; a first guess where they depend on stress."""
+        raise NotImplementedError
+
+    def moduli_at(self, units: Units, y: Array) -> Array:
+        """The same (..., 2) at some levels."""
+        return np.broadcast_to(self.moduli(units), (*y.shape, 2))
+
+    def stiffest_moduli(self, units: Units, stress: Array) -> Array:
+        """For a law that hardens: the greatest moduli (..., 2) that it can show at some stresses."""
+        raise NotImplementedError
+
+    def undrained_law(self, units: Units) -> Law:
+        """The law that shows what strength it ends at when it is sheared undrained. It does not dilate."""
+        raise NotImplementedError
+
+    def doubts(self, units: Units) -> Iterator[str]:
+        """What its keys will not do. Each is a sentence that lacks only the material's name."""
+        return iter(())
+
+    def history_from(self, earlier: Material, state: Array, stress: Array, units: Units) -> Array:
+        """The state of points that change to this material, from their state in an earlier one and their stress.
+
+        It keeps every field that the two laws share.
+        """
+        law = self.law(units)
+        kept = shared_fields(state, law.state)
+        if law.start is not None:
+            law.start(law.constants, stress, kept, True)
+        return kept
+
+    def at_rest_under(self, vertical: Array) -> Array | float:
+        """K0 at some vertical effective stresses."""
+        return self.at_rest()
+
+    def at_rest(self) -> float:
+        """The ratio of horizontal to vertical effective stress in a K0 start."""
+        raise NotImplementedError
+
+    def derived(self, units: Units) -> dict[str, float]:
+        return {"k0": self.at_rest()}
+
+    def envelope(self, y: Array) -> Envelope | None:
+        """Bounds that no stress at some levels can pass, if there are any."""
+        return None
+
+    def coulomb_strength(self, y: Array) -> tuple[Array | float, float] | None:
+        """Its cohesion and tan(friction), if it has them."""
+        if (friction := getattr(self, "friction", None)) is None:
+            return None
+        envelope = self.envelope(y)
+        return envelope[0] if envelope else getattr(self, "cohesion", 0.0), math.tan(math.radians(friction))
+
+    def widest_band(self, units: Units) -> float:
+        """The widest crack band that can soften without snapping back."""
+        return math.inf

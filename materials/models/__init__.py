@@ -1,0 +1,1 @@
+"""The constitutive models, one to a file."""

@@ -1,0 +1,1 @@
+"""Hardening Soil, with or without small-strain stiffness."""

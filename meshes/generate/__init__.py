@@ -1,0 +1,1 @@
+"""Making a mesh from outlines, with gmsh or without it."""

@@ -1,0 +1,1 @@
+"""Making one mesh from another."""

@@ -1,0 +1,1 @@
+"""Joining outlines and lines that nearly meet."""
