@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from typing import Literal
+from inspect import isclass
+from typing import Any, Literal, get_args
 
 from pydantic import Field
 
 from fem.errors import InputError
 from fem.model.tables.buildings import Building
 from fem.model.tables.cables import FIXED, GROUND, Cable
+from fem.model.tables.kinds import Kind, Structure
 from fem.model.tables.regions import Meshing, Region
 from fem.model.tables.slice import Place, Slice
 from fem.model.tables.stages import SafetySwitch, Solver, Stage
@@ -20,9 +22,6 @@ from materials.base.tables import Table, suggest
 from materials.switch import AnyMaterial
 
 FORMAT = 1
-# What a stage can add or remove.
-STRUCTURES = ("linings", "reinforcements", "cables", "beams", "interfaces", "springs")
-STAGED = ("regions", "supports", "loads", *STRUCTURES, "water_boundaries")
 Item = tuple[str, str]  # table and name
 
 
@@ -50,6 +49,17 @@ class Definition(Table):
     stages: tuple[Stage, ...] = ()
     safety: SafetySwitch = None  # a safety stage after the last
     solver: Solver = Field(default_factory=Solver)
+
+
+def _tables_of(base: type) -> dict[str, Any]:
+    """The tables of named items that are of some class, with the class of each."""
+    members = {table: get_args(field.annotation)[-1:] for table, field in Definition.model_fields.items()}
+    return {table: each for table, last in members.items() for each in last if isclass(each) and issubclass(each, base)}
+
+
+STRUCTURES: dict[str, Kind] = {table: member.kind for table, member in _tables_of(Structure).items()}
+STRUCTURES_ON_EDGES = tuple(table for table in _tables_of(OnEdges) if table in STRUCTURES)
+STAGED = ("regions", "supports", "loads", *STRUCTURES, "water_boundaries")  # what a stage can add or remove
 
 
 def on_edges(model: Definition) -> Iterator[tuple[str, OnEdges]]:

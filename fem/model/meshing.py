@@ -11,6 +11,7 @@ from numpy import ndarray as Array
 from fem.errors import InputError
 from fem.model.checks.size_limits import MAX_MESH_BYTES, require_squares, require_unknowns
 from fem.model.definition import Definition, on_edges, require_known
+from fem.model.tables.kinds import Structure
 from fem.model.tables.regions import Point
 from fem.model.tables.supports_loads import OnEdges
 from meshes.checks import sliver_warnings, tidy
@@ -69,7 +70,9 @@ def _kinks(model: Definition, mesh: Mesh) -> list[str]:
     """Warn of each beam or lining round a circle where a cell was too thin to take the curve."""
     found = []
     for key, item in on_edges(model):
-        for name in item.around or () if key.startswith(("beams.", "linings.")) else ():
+        if not (isinstance(item, Structure) and item.kind.lines_tunnels):
+            continue
+        for name in item.around or ():
             if (circle := model.regions[name].circle) is None:
                 continue
             edges = np.intersect1d(mesh.edges_around(item.around or ()), mesh.edges_around([name]))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from copy import deepcopy
 from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
 
+from fem.model.definition import STRUCTURES
+from fem.model.tables.kinds import PLACES
 from fem.results.stage import MOVEMENTS, StageData
-from fem.solvers.record import LENGTHS
 
 
 def summarise(stage: StageData) -> dict[str, Any]:
@@ -52,15 +54,21 @@ def _max_movement(stage: StageData) -> float:
 
 def _drop_impossible_movements(stage: StageData, summary: dict[str, Any]) -> None:
     """The search for a limit may move things further than they are long. Such a figure is shown as null."""
-    sizes = [(point, np.ptp(stage.mesh.nodes, axis=0).min()) for point in summary["points"].values()]
+    ground_size = np.ptp(stage.mesh.nodes, axis=0).min()
+    for point in summary["points"].values():
+        _drop_over(ground_size, point, MOVEMENTS)
     for table, group in stage.fields.structures.items():
-        sizes += [(summary[table][name], np.hypot(np.ptp(v["x"]), np.ptp(v["y"]))) for name, v in group.items()]
-    for values, size in sizes:
-        for key, value in values.items():
-            if key.removeprefix("max_").removeprefix("min_") in (*MOVEMENTS, *LENGTHS) and abs(value) > size:
-                values[key] = None
+        keys = [f"{end}_{key}" for key in STRUCTURES[table].displacements for end in ("max", "min")]
+        for name, values in group.items():
+            _drop_over(np.hypot(np.ptp(values["x"]), np.ptp(values["y"])), summary[table][name], keys)
+
+
+def _drop_over(size: float, values: dict[str, Any], keys: Iterable[str]) -> None:
+    for key in keys:
+        if key in values and abs(values[key]) > size:
+            values[key] = None
 
 
 def _extremes(values: dict[str, Array]) -> dict[str, float]:
-    forces = {key: array for key, array in values.items() if key not in ("x", "y", "z", "broken")}
+    forces = {key: array for key, array in values.items() if key not in PLACES}
     return {f"{end.__name__}_{key}": float(end(array)) for key, array in forces.items() for end in (np.max, np.min)}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from fem.solvers.record import LENGTHS
+from fem.model.definition import STRUCTURES
 from materials.base.units import Units
 
 
@@ -13,14 +13,16 @@ def field_unit(field: str, units: Units) -> str:
 
 
 def structure_unit(table: str, quantity: str, units: Units) -> str:
-    force, length = units.force, units.length
-    if quantity in LENGTHS:
+    kind, force, length = STRUCTURES[table], units.force, units.length
+    if quantity in kind.displacements:
         return length
-    if table in ("interfaces", "springs"):
-        return units.stress
-    if quantity.endswith("moment"):
-        return f"{force}·{length}/{length}"
-    return force if quantity == "force" else f"{force}/{length}"
+    names = {
+        "force per length": f"{force}/{length}",
+        "moment per length": f"{force}·{length}/{length}",
+        "stress": units.stress,
+        "force in one bar": force,
+    }
+    return names[kind.forces[quantity]]
 
 
 def discharge_unit(analysis: str | None, units: Units) -> str:

@@ -12,12 +12,12 @@ from numpy import ndarray as Array
 from scipy.spatial import KDTree
 
 from elements.shapes import SOLIDS
+from fem.model.definition import STRUCTURES
+from fem.model.tables.kinds import OWN_MOVEMENT
 from fem.results.stage import StageData
 from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.probes import Probes
-from fem.solvers.record import OWN_MOVEMENT
 
-FORCES = ("moment", "shear", "thrust", "hoop_thrust")
 BESIDE = 0.02  # of an element's length: how far from it the ground is read
 
 
@@ -29,7 +29,9 @@ def stem(name: str) -> str:
 def _ends(table: str, values: dict[str, Array], key: str) -> Array:
     """At both ends of each element. A lining's are carried there from its two integration points."""
     pairs = values[key].reshape(-1, 2)
-    return pairs if table == "beams" else pairs.mean(axis=1, keepdims=True) + np.diff(pairs) * np.sqrt(0.75) * [-1, 1]
+    if STRUCTURES[table].read_at_ends:
+        return pairs
+    return pairs.mean(axis=1, keepdims=True) + np.diff(pairs) * np.sqrt(0.75) * [-1, 1]
 
 
 def _places(table: str, values: dict[str, Array]) -> Array:
@@ -78,9 +80,7 @@ class Wall:
             ends = _places(self.table, values)
             rows = middles.query(ends.mean(axis=1))[1]
             turned = np.einsum("ei,ei->e", ends[:, 1] - ends[:, 0], np.diff(self.ends[rows], axis=1)[:, 0]) < 0
-            own = {key: _ends(self.table, values, key) for key in FORCES if key in values}
-            if self.table == "linings":
-                own.pop("shear")
+            own = {key: _ends(self.table, values, key) for key in STRUCTURES[self.table].diagrams if key in values}
             for axis, since_built in zip(("ux", "uy"), OWN_MOVEMENT, strict=True):
                 # Results that were saved without its own movement have only that since the last reset.
                 key = since_built if since_built in values else axis
@@ -133,7 +133,7 @@ class Wall:
 def walls_of(stages: Sequence[StageData]) -> list[Wall]:
     """`stages` all have results, and none is a safety stage."""
     walls = []
-    for table in ("beams", "linings"):
+    for table in sorted(table for table, kind in STRUCTURES.items() if kind.has_profile):
         elements: dict[str, Array] = {}
         for stage in stages:
             for name, values in stage.fields.structures.get(table, {}).items():

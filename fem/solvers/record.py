@@ -10,8 +10,6 @@ from numpy import ndarray as Array
 from meshes.mesh import Mesh
 
 CONVERGED, COLLAPSED, NOT_CONVERGED = "converged", "collapsed", "not_converged"
-OWN_MOVEMENT = ("ux_since_built", "uy_since_built")
-LENGTHS = ("ux", "uy", *OWN_MOVEMENT, "slip", "opening")  # the movements that structures report
 
 
 @dataclass(frozen=True, eq=False)

@@ -44,7 +44,7 @@ class Boundaries:
         self.edges = {boundary: edges_at(mesh, boundary) for boundary in OUTWARDS}
         staged = {name for stage in model.stages for name in (*stage.add, *stage.remove)}
         self.supports = {
-            name: each for name, each in model.supports.items() if name not in staged and is_on_edges(each)
+            name: each for name, each in model.supports.items() if name not in staged and each.is_on_edges
         }
         self.obstacles = {boundary: why for boundary in OUTWARDS if (why := self._obstacle(boundary))}
         self.movable = [boundary for boundary in OUTWARDS if boundary not in self.obstacles]
@@ -148,7 +148,7 @@ class Boundaries:
                 if self._reaches(boundary, np.array([item.point])):
                     yield Contact(key)
             elif isinstance(item, Support | Load):
-                if not is_on_edges(item):
+                if not item.is_on_edges:
                     continue  # it acts on a beam or a cable, which is looked at itself
                 edges = edges_of(self.mesh, key, item)
                 if isinstance(item, Support) and key.removeprefix("supports.") in self.supports:
@@ -182,12 +182,8 @@ class Boundaries:
         return float((ends.max() - starts[0] - gaps.sum()) / np.ptp(self.mesh.nodes[:, 0]))
 
 
-def is_on_edges(item: OnEdges) -> bool:
-    return any(place is not None for place in (item.line, item.group, item.around))
-
-
 def is_uniform(item: OnEdges) -> bool:
     """Whether it is a load of one stress along edges of the ground."""
     return (
-        isinstance(item, Load) and is_on_edges(item) and (item.traction is not None or isinstance(item.pressure, float))
+        isinstance(item, Load) and item.is_on_edges and (item.traction is not None or isinstance(item.pressure, float))
     )

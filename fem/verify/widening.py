@@ -11,7 +11,7 @@ import numpy as np
 from fem.model.definition import Definition
 from fem.model.meshing import edges_of
 from fem.model.tables.water import Water
-from fem.verify.boundaries import BASE, OUTWARDS, edges_at, is_on_edges, is_uniform
+from fem.verify.boundaries import BASE, OUTWARDS, edges_at, is_uniform
 from meshes.mesh import Mesh
 from meshes.modify.extend import extended
 
@@ -33,7 +33,7 @@ def widened(model: Definition, mesh: Mesh, moves: Mapping[str, float]) -> tuple[
     changes: dict[str, Any] = {"supports": dict(model.supports), "loads": dict(model.loads)}
     for table, items in changes.items():
         for name, item in items.items():
-            if is_uniform(item) or (table == "supports" and is_on_edges(item)):
+            if is_uniform(item) or (table == "supports" and item.is_on_edges):
                 key = f"{table}.{name}"
                 lines[key] = mesh.edges.nodes[edges_of(mesh, key, item), :2]
                 items[name] = item.model_copy(update={"line": None, "around": None, "group": key})

@@ -5,18 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from fem.errors import InputError
-from fem.model.definition import Definition
+from fem.model.definition import STRUCTURES, Definition
 from fem.model.extrusion import SAME, is_end_face, partial_items
 from fem.model.phases import Phase
 from fem.model.tables.cables import FIXED
 from fem.model.tables.slice import Partial
 from fem.model.tables.supports_loads import Load
 
-IN_PLACE_OF = {
-    "beams": "model it as a region, or as a lining if it need not bend",
-    "interfaces": "model it as a thin region of weaker ground",
-    "water_boundaries": "give a water table",
-}
+IN_PLACE_OF = {table: kind.instead_in_slice for table, kind in STRUCTURES.items() if kind.instead_in_slice}
+IN_PLACE_OF["water_boundaries"] = "give a water table"
 
 
 def check_slice(model: Definition, sequence: list[Phase]) -> None:

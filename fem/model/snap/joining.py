@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 from numpy import ndarray as Array
 
-from fem.model.definition import Definition
+from fem.model.definition import STRUCTURES_ON_EDGES, Definition
 from fem.model.snap.rounding import joining_distance, length_error
 from fem.model.tables.cables import FIXED, Cable
 from fem.model.tables.regions import Circle, Point, Region
@@ -26,7 +26,8 @@ from meshes.snap.outlines import joined_outlines, sketch_of, visible_shapes
 from meshes.snap.sketch import Sketch, nearest_value, without_repeats
 
 # In the order in which they are joined.
-ON_EDGES = ("beams", "linings", "interfaces", "springs", "supports", "loads", "water_boundaries")
+# In the order in which they are joined. Beams come first, since other things lie on them.
+ON_EDGES = tuple(dict.fromkeys(["beams", *STRUCTURES_ON_EDGES, "supports", "loads", "water_boundaries"]))
 
 
 def outline_of(region: Region) -> Array:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from itertools import pairwise
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from numpy import ndarray as Array
 from pydantic import AfterValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from fem.model.snap.rounding import length_error
+from fem.model.tables.kinds import Kind, Line, Structure
 from fem.model.tables.regions import Point, Size
 from fem.model.tables.slice import Partial, Place
 from fem.model.tables.structures import Capacity, Modulus
@@ -53,8 +54,18 @@ class Repeat(Table):
         return self
 
 
-class Cable(Partial):
+class Cable(Structure, Partial):
     """Properties are those of one bar."""
+
+    kind: ClassVar[Kind] = Kind(
+        forces={"force": "force in one bar"},
+        displacements=("slip",),
+        capacities={"force": "capacity"},
+        holds_loose_ground=True,
+        line=Line("darkgreen", 1.1),
+        diagrams=("force",),
+        read_at_ends=True,
+    )
 
     line: Annotated[tuple[Place, ...], Field(min_length=2), AfterValidator(has_length)] = ()
     start: Point | None = None  # with the next two, in place of the line

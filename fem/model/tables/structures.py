@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field, StrictBool, model_validator
 
+from fem.model.tables.kinds import OWN_MOVEMENT, Kind, Line, Structure
 from fem.model.tables.regions import Names, Point, Size
 from fem.model.tables.slice import Partial
 from fem.model.tables.supports_loads import OnBoundary, OnEdges
@@ -48,8 +49,23 @@ class AlongEdges(OnEdges):
         return self
 
 
-class Lining(AlongEdges, Partial, Shotcrete):
+class Lining(Structure, AlongEdges, Partial, Shotcrete):
     """A membrane."""
+
+    kind: ClassVar[Kind] = Kind(
+        forces=dict.fromkeys(("thrust", "shear", "thrust_z", "hoop_thrust"), "force per length"),
+        displacements=OWN_MOVEMENT,
+        capacities=dict.fromkeys(("thrust", "thrust_z", "hoop_thrust"), "compressive_strength"),
+        watertight=True,
+        lines_tunnels=True,
+        line=Line("tab:purple", 2.2),
+        diagrams=("thrust", "hoop_thrust"),
+        has_profile=True,
+    )
+
+    def capacity_for(self, force: str) -> float | None:
+        strength = super().capacity_for(force)
+        return None if strength is None else strength * self.thickness
 
 
 class Stiffness(Table):
@@ -72,7 +88,28 @@ class NewStiffness(Stiffness):
     creep: StrictBool = False  # whether it acts on the load that the beam carries already, and not only on later ones
 
 
-class Beam(OnEdges, Stiffness):
+class Beam(Structure, OnEdges, Stiffness):
+    kind: ClassVar[Kind] = Kind(
+        forces={
+            "moment": "moment per length",
+            "shear": "force per length",
+            "thrust": "force per length",
+            "hoop_moment": "moment per length",
+            "hoop_thrust": "force per length",
+            "shear_z": "force per length",
+        },
+        displacements=("ux", "uy", *OWN_MOVEMENT),
+        capacities={"moment": "moment_capacity", "thrust": "axial_capacity", "hoop_thrust": "axial_capacity"},
+        watertight=True,
+        holds_loose_ground=True,
+        lines_tunnels=True,
+        instead_in_slice="model it as a region, or as a lining if it need not bend",
+        line=Line("black", 2.6),
+        diagrams=("moment", "shear", "thrust", "hoop_thrust"),
+        has_profile=True,
+        read_at_ends=True,
+    )
+
     on: str | None = None  # in place of a line: one along each lift of a dig or a fill
     thickness: Size | None = None  # of a solid section
     unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
@@ -105,7 +142,15 @@ class Beam(OnEdges, Stiffness):
         return dict(zip(("axial_stiffness", "bending_stiffness"), self.of(self.thickness), strict=True))
 
 
-class Interface(AlongEdges):
+class Interface(Structure, AlongEdges):
+    kind: ClassVar[Kind] = Kind(
+        forces=dict.fromkeys(("pressure", "shear", "shear_z"), "stress"),
+        displacements=("opening", "slip"),
+        instead_in_slice="model it as a thin region of weaker ground",
+        line=Line("tab:orange", 1.5, "--"),
+        in_every_plot=False,
+    )
+
     friction: Annotated[Angle, Field(ge=0, lt=90)] | None = None
     share: Annotated[Number, Field(gt=0, le=1)] | None = (
         None  # of the cohesion and tan(friction) of the soil it touches
@@ -124,7 +169,11 @@ class Interface(AlongEdges):
         return self
 
 
-class Springs(OnBoundary):
+class Springs(Structure, OnBoundary):
+    kind: ClassVar[Kind] = Kind(
+        forces=dict.fromkeys(("pressure", "shear"), "stress"), holds_loose_ground=True, line=Line("tab:brown", 3, ":")
+    )
+
     table: tuple[tuple[Length, Stress], ...] = ()  # movement away from the springs, and their tension
     shear_stiffness: Annotated[UnitWeight, Field(ge=0)] = 0.0
 
@@ -154,8 +203,12 @@ class Radial(Table):
     inclination: Annotated[Angle, Field(ge=0, le=180)]  # from the z axis
 
 
-class Reinforcement(Table):
+class Reinforcement(Structure):
     """Parallel bars smeared through regions."""
+
+    kind: ClassVar[Kind] = Kind(
+        forces={"force": "force in one bar"}, capacities={"force": "capacity"}, ahead_of_digging=True
+    )
 
     regions: Annotated[Names, Field(min_length=1)]
     young: Modulus

@@ -54,6 +54,11 @@ class OnEdges(Table):
     group: str | None = None  # a physical curve of an imported mesh
     around: Names | None = None  # where these regions meet the others
 
+    @property
+    def is_on_edges(self) -> bool:
+        """False if it is placed in another way, such as by a point."""
+        return bool(self.line or self.group or self.around)
+
 
 class OnBoundary(OnEdges, Partial):
     """In a slice, one z with no other place stands for the whole plane there."""

@@ -7,12 +7,12 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from fem.model.definition import require_known
+from fem.model.definition import STRUCTURES, require_known
 from fem.results.plots import fields as field_plots
 from fem.results.plots import scene, trough
 from fem.results.plots import structures as structure_plots
 from fem.results.plots import water as water_plots
-from fem.results.plots.diagrams import DIAGRAMS, diagram, diagrams_of
+from fem.results.plots.diagrams import diagram, diagrams_of
 from fem.results.plots.model import draw_model
 from fem.results.report.findings import Findings
 from fem.results.run import Plot, RunData
@@ -30,7 +30,7 @@ def plot_stage(stage: StageData, field: str, ax: Axes | None) -> Axes:
         "deeper_mechanism": field_plots.deeper_mechanism,
         "flow_net": water_plots.flow_net,
     }
-    diagrams = [f"{table}.{name}" for table, names in DIAGRAMS.items() for name in names]
+    diagrams = [f"{table}.{name}" for table, kind in STRUCTURES.items() for name in kind.diagrams]
     require_known("field", field, dict.fromkeys([*FIELDS, *special, *diagrams]), "plot")
     ax = field_plots.axes_or_new(ax)
     if field in diagrams:

@@ -8,15 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 
+from fem.model.definition import STRUCTURES
 from fem.results.plots.scene import frame
 from fem.results.stage import StageData
 from fem.results.units import structure_unit
-
-DIAGRAMS = {
-    "beams": ("moment", "shear", "thrust", "hoop_thrust"),
-    "cables": ("force",),
-    "linings": ("thrust", "hoop_thrust"),
-}
 
 
 def diagrams_of(structures: Mapping[str, Mapping[str, Mapping[str, object]]]) -> list[str]:
@@ -24,7 +19,7 @@ def diagrams_of(structures: Mapping[str, Mapping[str, Mapping[str, object]]]) ->
     return [
         f"{table}.{quantity}"
         for table, group in structures.items()
-        for quantity in DIAGRAMS.get(table, ())
+        for quantity in STRUCTURES[table].diagrams
         if all(quantity in values for values in group.values())
     ]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import asdict
 
 import numpy as np
 from matplotlib import colormaps
@@ -11,26 +11,23 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from fem.model.definition import Definition, on_edges
+from fem.model.definition import STRUCTURES, Definition, on_edges
 from fem.model.input.dxf_faces import Faces
 from fem.model.meshing import edges_of
+from fem.model.tables.kinds import Line
 from fem.results.plots.fields import MOST_CELLS_DRAWN
-from fem.results.plots.scene import colours_of
+from fem.results.plots.scene import WATER, colours_of
 from materials.base.units import SYSTEMS
 from meshes.mesh import Mesh
 
 MOST_NAMED = 16  # regions, beyond which their names would hide the drawing
-STYLES: dict[str, dict[str, Any]] = {
-    "supports": dict(color="black", linewidth=4),
-    "loads": dict(color="tab:red", linewidth=3),
-    "linings": dict(color="tab:purple", linewidth=2.5),
-    "beams": dict(color="tab:blue", linewidth=2.5),
-    "interfaces": dict(color="tab:orange", linewidth=1.5, linestyle="--"),
-    "springs": dict(color="tab:brown", linewidth=3, linestyle=":"),
-    "cables": dict(color="tab:green", linewidth=1.2),
-    "water_boundaries": dict(color="darkcyan", linewidth=3, linestyle=(0, (1, 0.6))),
-    "water table": dict(color="deepskyblue", linewidth=1.5, linestyle="-."),
+LINES = {table: kind.line for table, kind in STRUCTURES.items() if kind.line is not None} | {
+    "supports": Line("0.45", 4),
+    "loads": Line("tab:red", 3),
+    "water_boundaries": Line("darkcyan", 3, ":"),
+    "water table": WATER,
 }
+STYLES = {name: asdict(line) for name, line in LINES.items()}
 
 
 def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
@@ -93,7 +90,7 @@ def _lines(model: Definition, mesh: Mesh) -> dict[str, list[np.ndarray]]:
         )
         lines["supports"] = list(ends[(np.array(sides) <= mesh.tolerance).all(axis=2).any(axis=0)])
     for key, item in on_edges(model):
-        if item.line or item.group or item.around:
+        if item.is_on_edges:
             lines.setdefault(key.split(".")[0], []).extend(
                 [np.array(item.line)] if item.line else ends[edges_of(mesh, key, item)]
             )

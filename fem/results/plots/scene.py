@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,15 @@ from matplotlib.patches import Rectangle
 from matplotlib.tri import TriContourSet
 from numpy import ndarray as Array
 
+from fem.model.definition import STRUCTURES
+from fem.model.tables.kinds import Line
 from fem.model.tables.supports_loads import Load
 from fem.results.stage import StageData
 from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.surface import outline
 from meshes.geometry2d import chainages
 
-STYLES: dict[str, dict[str, Any]] = {
-    "beams": dict(color="black", linewidth=2.6),
-    "linings": dict(color="tab:purple", linewidth=2.2),
-    "cables": dict(color="darkgreen", linewidth=1.1),
-    "springs": dict(color="tab:brown", linewidth=3, linestyle=":"),
-    "water": dict(color="dodgerblue", linewidth=1.4, linestyle="-."),
-}
+WATER = Line("dodgerblue", 1.4, "-.")
 MARGIN = 0.35  # of the size of what happens: the ground that is shown round it
 MOVING = 0.3  # of the greatest movement: ground that moves more is kept in view
 
@@ -40,7 +37,7 @@ def colours_of(count: int) -> Array:
 
 def _segments(stage: StageData, table: str) -> list[Array]:
     """From the results where there are any, since they show what has not been dug away."""
-    if stage.record.fields is not None and table in ("beams", "cables"):
+    if stage.record.fields is not None and STRUCTURES[table].read_at_ends:
         group = stage.fields.structures.get(table, {}).values()
         return [pair for values in group for pair in np.column_stack([values["x"], values["y"]]).reshape(-1, 2, 2)]
     found: list[Array] = []
@@ -98,8 +95,10 @@ def overlay(stage: StageData, ax: Axes) -> None:
     _, twin, counts = np.unique(sides[:, 0] + sides[:, -1], axis=0, return_inverse=True, return_counts=True)
     # The two faces of an interface are no boundary.
     ax.add_collection(LineCollection(list(sides[counts[twin.ravel()] == 1]), colors="k", linewidths=0.8))
-    for kind, style in STYLES.items():
-        ax.add_collection(LineCollection(_water(stage) if kind == "water" else _segments(stage, kind), **style))
+    for table, kind in STRUCTURES.items():
+        if kind.line is not None and kind.in_every_plot:
+            ax.add_collection(LineCollection(_segments(stage, table), **asdict(kind.line)))
+    ax.add_collection(LineCollection(_water(stage), **asdict(WATER)))
 
 
 def _draw_load(stage: StageData, name: str, load: Load, length: float, ax: Axes) -> None:

@@ -32,7 +32,8 @@ def profiles(wall: Wall, ax: Axes) -> None:
     }
     styles |= {built[-1]: dict(color="k", linewidth=1.6)} | {stage: DESIGN for stage in wall.stages if stage.is_design}
     keys, (scale, unit) = list(values[built[-1]]), small_length(units)
-    keys = [key for key in keys if key != "thrust" or not wall.upright or wall.table == "linings"]
+    if wall.upright and "moment" in keys:  # a retaining wall's thrust seldom matters
+        keys.remove("thrust")
     panels, place = _panels(ax, len(keys) + 1, wall.upright), (wall.ends[..., 1] if wall.upright else wall.distance)
     for panel, key in zip(panels, keys, strict=False):
         factor = scale if key == "deflection" else 1.0

@@ -104,10 +104,7 @@ class Governing:
     def _capacity(self, wall: Wall, key: str) -> float | None:
         """The least among its panels."""
         items = [item for name, item in getattr(self.run.model, wall.table).items() if name in wall.members]
-        if wall.table == "linings":
-            found = [item.compressive_strength and item.compressive_strength * item.thickness for item in items]
-        else:
-            found = [item.moment_capacity if key == "moment" else item.axial_capacity for item in items]
+        found = [item.capacity_for(key) for item in items]
         return min(found) if found and None not in found else None
 
     def _bars(self, stages: Sequence[StageData], design: bool) -> Iterator[Row]:

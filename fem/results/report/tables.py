@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy import ndarray as Array
 
+from fem.model.definition import STRUCTURES
 from fem.model.input.listing import inputs
 from fem.results.report.text import LIMIT_KEYS, digits
 from fem.results.run import RunData
@@ -248,9 +249,11 @@ def flows(run: RunData) -> Schedule:
 
 
 def others(run: RunData, stages: Sequence[StageData]) -> Iterator[tuple[str, Schedule]]:
-    """The greatest and the least values in the structures that have no profile."""
+    """The greatest and the least values in the structures that have no table of their own."""
     by_name, (scale, unit) = {stage["name"]: stage for stage in run.summary["stages"]}, small_length(stages[0].units)
-    for table in ("reinforcements", "interfaces", "springs"):
+    for table, kind in STRUCTURES.items():
+        if kind.has_profile or table == "cables":
+            continue
         found = [
             (stage.name, name, row) for stage in stages for name, row in by_name[stage.name].get(table, {}).items()
         ]

@@ -8,8 +8,9 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.part import Part, Strengths
-from fem.model.definition import Definition
+from fem.model.definition import STRUCTURES, Definition
 from fem.model.phases import Phase
+from fem.model.tables.kinds import PLACES
 from fem.solvers.discretisation.ground import Ground
 from fem.solvers.discretisation.structures.base import Structures
 from fem.solvers.discretisation.structures.beams import Beams
@@ -46,6 +47,9 @@ class Domain(Ground):
         self.spared: Collection[str] = ()
         # The drained cells whose water is trapped. The supports help to decide that, so a construction sets it.
         self.shut_in: Callable[[Phase], Array] = lambda phase: np.zeros(self.cut.mesh.cell_count, dtype=bool)
+
+    def structures_of(self, table: str) -> Structures:
+        return next(each for each in self.structures if each.table == table)
 
     def cells_of(self, regions: Collection[str]) -> Array:
         return np.array([name in regions for name in self.cut.mesh.regions])[self.cut.mesh.cell_region] & self.exists
@@ -144,4 +148,8 @@ class Domain(Ground):
         for name, values in readings.get("beams", {}).items():
             ends = self.beams.nodes_of(name)[:, :2].ravel()
             values["ux"], values["uy"], _ = self.nodal(displacement, ends).T
+        for table, group in readings.items():
+            known = {*PLACES, *STRUCTURES[table].forces, *STRUCTURES[table].displacements}
+            unknown = {key for values in group.values() for key in values} - known
+            assert not unknown, f"The Kind of {table} must list {unknown}, or they would miss their units and factors."
         return readings

@@ -12,11 +12,12 @@ from dataclasses import dataclass, replace
 from numpy import ndarray as Array
 
 from elements.part import Strengths
+from fem.model.definition import STRUCTURES
 from fem.model.phases import Phase
 from fem.model.tables.stages import Safety
 from fem.solvers.limits.load_edges import Crumb, crumb_of
 from fem.solvers.limits.marking import Slip
-from fem.solvers.record import COLLAPSED, CONVERGED, LENGTHS, Fields, Record
+from fem.solvers.record import COLLAPSED, CONVERGED, Fields, Record
 from fem.solvers.safety.adaptation import Adaptation
 from fem.solvers.safety.analysis import design_reduction
 from fem.solvers.staging.construction import MOST_CRUMBS, Construction
@@ -25,7 +26,6 @@ from fem.solvers.warnings import stage as stage_warnings
 from fem.solvers.warnings import water as water_warnings
 
 Report = Callable[[float], None]
-NOT_FORCES = ("x", "y", "z", "broken", *LENGTHS)  # all else that a structure reports takes the factor on effects
 SLIGHT = 0.02  # of a mechanism's area: so little held ground cannot have made its factor
 SEARCHING = 0.7  # for the progress bar: the fraction of the stage that its margin takes
 
@@ -144,11 +144,12 @@ def _judged(construction: Construction, record: Record, margin: _Margin) -> Reco
 
 
 def _factored(fields: Fields, effects: float) -> Fields:
-    def factored(values: dict[str, Array]) -> dict[str, Array]:
-        return {key: array if key in NOT_FORCES else effects * array for key, array in values.items()}
+    def factored(table: str, values: dict[str, Array]) -> dict[str, Array]:
+        return values | {key: effects * values[key] for key in STRUCTURES[table].forces if key in values}
 
     structures = {
-        table: {name: factored(values) for name, values in group.items()} for table, group in fields.structures.items()
+        table: {name: factored(table, values) for name, values in group.items()}
+        for table, group in fields.structures.items()
     }
     reactions = {name: effects * force for name, force in fields.reactions.items()}
     return replace(fields, structures=structures, reactions=reactions)

@@ -16,7 +16,7 @@ from numpy import ndarray as Array
 
 from elements.part import State, Strengths
 from fem.errors import InputError
-from fem.model.definition import Definition, Item
+from fem.model.definition import STRUCTURES, Definition, Item
 from fem.model.phases import Phase, lead_up, phases
 from fem.solvers.algebra.factor import Singular
 from fem.solvers.discretisation.constraints import Constraints
@@ -99,8 +99,9 @@ class Construction:
         for phase in self.phases:
             self.constraints.moves(phase)
             # Structures can hold ground in ways that only their stiffness shows: see `System.require_regular`.
-            by_shape = not (model.slice or phase.names("beams") | phase.names("cables") | phase.names("springs"))
-            if by_shape and any(table != "linings" for table, _ in phase.added | phase.removed):
+            held_by_structures = any(kind.holds_loose_ground and phase.names(t) for t, kind in STRUCTURES.items())
+            changes = any(table != "linings" for table, _ in phase.added | phase.removed)
+            if changes and not (model.slice or held_by_structures):
                 check_held(domain, phase, self.constraints.fixed(phase))
         self.warnings = early_warnings.before_solving(domain, self.phases, list(self.loads.values()), self.constraints)
         of_water = (water_warnings.before_solving(section, self.phases) for section in self.groundwater.sections())

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.model.definition import Item
+from fem.model.definition import STRUCTURES, Item
 from fem.model.meshing import edges_of
 from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
 
-LININGS = ("beams", "linings", "regions")  # the tables that can line an opening. Cables and loads only help
+# The tables that can line an opening. Other structures, and loads, only help.
+LININGS = ("regions", *(table for table, kind in STRUCTURES.items() if kind.lines_tunnels))
 
 
 class Opening:
@@ -53,13 +54,13 @@ class Opening:
         item = getattr(domain.model, table)[name]
         if table == "regions":
             return bool((domain.cells_of([name]) & self.cells).any())
-        if table == "beams":
-            return bool(np.isin(domain.beams.edges_under(domain.beams.nodes_of(name)), self._touching).any())
         if table == "cables":
             return bool((Probes.at(domain.mesh, item.path()[[0, -1], :2], self.cells).cells >= 0).any())
         if table == "loads" and item.beam:
             return self._belongs("beams", item.beam)
-        if table in ("linings", "interfaces", "loads") and (item.line or item.group or item.around):
+        if table in STRUCTURES:
+            return bool(np.isin(domain.structures_of(table).edges_of(name), self._touching).any())
+        if table == "loads" and item.is_on_edges:
             return bool(np.isin(edges_of(domain.mesh, f"{table}.{name}", item), self._touching).any())
         return False
 

@@ -20,7 +20,7 @@ from numpy import ndarray as Array
 
 from elements.member import Member
 from fem.errors import InputError
-from fem.model.definition import Item
+from fem.model.definition import STRUCTURES, Item
 from fem.model.phases import Phase
 from fem.solvers.discretisation.surface import area_above_zero, surface_nodes
 from fem.solvers.discretisation.system import System
@@ -33,7 +33,7 @@ from fem.solvers.water.forces import holding_back
 
 Report = Callable[[float], None]
 # What a stage that lines its own tunnel adds only once the ground has closed in.
-LATER = ("beams", "linings", "interfaces", "cables", "springs", "loads")
+LATER = ("loads", *(table for table, kind in STRUCTURES.items() if not kind.ahead_of_digging))
 MET, MISSED = 0.007, 0.02  # of the volume: a miss that ends the search, and one that earns a warning
 MAX_LININGS, MAX_PUSHES = 8, 30
 FIRST_AIM = 0.7  # of the volume, before it is known what the lining adds

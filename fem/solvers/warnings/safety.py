@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from fem.model.definition import STRUCTURES
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.structures.base import Readings
 from fem.solvers.limits.marking import Slip
@@ -13,12 +14,6 @@ from fem.solvers.warnings.stage import FEW_CELLS
 APART = 0.1  # the two factors are further apart than this only where the friction is high
 AMPLE, LARGE_ERROR = 2.0, 0.1  # no decision rests on the error of a higher factor of safety, unless it is so large
 TAKES_UP = 0.1  # a structure whose force grows by more than this share on the way to the limit is helping to resist it
-CAPACITIES = (  # each table, the key that limits it, and the force that the key limits
-    ("beams", "moment_capacity", "moment"),
-    ("linings", "compressive_strength", "thrust"),
-    ("cables", "capacity", "force"),
-    ("reinforcements", "capacity", "force"),
-)
 
 
 def own_changes_failed(staged: Record) -> str:
@@ -143,19 +138,25 @@ def without_capacity(domain: Domain, record: Record, before: dict[str, Readings]
     """The structures that cannot fail, and that took up load as the limit was approached."""
     if record.fields is None or record.mechanism is None or record.cracking is not None:
         return []
-    names, loads = [], []
-    for table, capacity, force in CAPACITIES:
-        for name, values in record.fields.structures.get(table, {}).items():
-            at_limit, staged = (
-                np.abs(values[force]).max(),
-                np.abs(before.get(table, {}).get(name, {force: 0.0})[force]).max(),
-            )
-            if getattr(getattr(domain.model, table)[name], capacity) is None and at_limit > (1 + TAKES_UP) * staged:
-                names.append(f"{table}.{name}")
-                loads.append((table, at_limit, f"{table}.{name} has no {capacity}, and a {force} of {at_limit:.4g}"))
-    worst = {table: text for table, _, text in sorted(loads)}
+    names, worst = [], []
+    for table, group in record.fields.structures.items():
+        if not STRUCTURES[table].capacities:
+            continue
+        force, capacity = next(iter(STRUCTURES[table].capacities.items()))
+        helping = {}
+        for name, values in group.items():
+            at_limit = np.abs(values[force]).max()
+            staged = np.abs(before[table][name][force]).max() if name in before.get(table, {}) else 0.0
+            unlimited = getattr(domain.model, table)[name].capacity_for(force) is None
+            if unlimited and at_limit > (1 + TAKES_UP) * staged:
+                helping[f"{table}.{name}"] = at_limit
+        if helping:
+            key = max(helping, key=helping.__getitem__)
+            names += list(helping)
+            worst.append(f"{key} has no {capacity}, and a {force} of {helping[key]:.4g}")
+    if not names:
+        return []
     return [
         f"Stage {record.name!r}: the result rests on structures that were given no capacity, so they cannot fail. "
-        f"They are {', '.join(names)}. At the limit, {'; '.join(worst.values())}. "
-        "Give capacities, or check these forces."
-    ] * bool(names)
+        f"They are {', '.join(names)}. At the limit, {'; '.join(worst)}. Give capacities, or check these forces."
+    ]

@@ -54,11 +54,10 @@ def boundaries_in(domain: Domain, phase: Phase) -> dict[str, WaterBoundary]:
 
 def wall_edges(domain: Domain, phase: Phase) -> Array:
     """The edges that no water can cross: those of beams, linings and closed boundaries."""
-    mesh, model = domain.mesh, domain.model
-    walls = [edges_of(mesh, key, each) for key, each in boundaries_in(domain, phase).items() if each.closed]
-    built = phase.names("linings")
-    walls += [edges_of(mesh, f"linings.{name}", lining) for name, lining in model.linings.items() if name in built]
-    walls += [domain.beams.edges_under(domain.beams.nodes_of(name)) for name in phase.names("beams")]
+    walls = [edges_of(domain.mesh, key, each) for key, each in boundaries_in(domain, phase).items() if each.closed]
+    for structures in domain.structures:
+        if structures.kind.watertight:
+            walls += [structures.edges_of(name) for name in sorted(phase.names(structures.table))]
     return _joined(walls)
 
 

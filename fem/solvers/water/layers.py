@@ -8,6 +8,7 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.shapes import EDGES
+from fem.model.definition import STRUCTURES, Item
 from fem.model.phases import Phase
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
@@ -16,21 +17,27 @@ from fem.solvers.discretisation.slice import SliceDomain
 from fem.solvers.discretisation.system import gather
 from fem.solvers.water.pressure import Groundwater
 
-BARE: dict[str, object] = {table: {} for table in ("supports", "loads", "reinforcements", "cables", "springs")}
 
-
-def _lined(whole: SliceDomain, layer: int) -> tuple[str, ...]:
-    return tuple(name for name, lining in whole.model.linings.items() if layer in whole.prisms.layers_in(lining.z))
+def _watertight(whole: SliceDomain, layer: int) -> tuple[Item, ...]:
+    """The structures that hold water back in one layer."""
+    tables = [table for table, kind in STRUCTURES.items() if kind.watertight]
+    return tuple(
+        (table, name)
+        for table in tables
+        for name, item in getattr(whole.model, table).items()
+        if layer in whole.prisms.layers_in(item.z)
+    )
 
 
 class _Layer(Domain):
-    """One layer's ground. Its only structures are the linings, which hold water back."""
+    """One layer's ground. Its only structures are those that hold water back."""
 
     def __init__(self, whole: SliceDomain, layer: int) -> None:
         self._exists = whole.prisms.exists[whole.prisms.cells[layer]]
-        linings = {name: whole.model.linings[name].model_copy(update={"z": None}) for name in _lined(whole, layer)}
-        changes = BARE | {"linings": linings, "slice": None, "analysis": "generalized_plane_strain"}
-        plane = whole.model.model_copy(update=changes)
+        tables: dict[str, dict[str, object]] = {table: {} for table in ("supports", "loads", *STRUCTURES)}
+        for table, name in _watertight(whole, layer):
+            tables[table][name] = getattr(whole.model, table)[name].model_copy(update={"z": None})
+        plane = whole.model.model_copy(update={**tables, "slice": None, "analysis": "generalized_plane_strain"})
         super().__init__(plane, whole.prisms.layer_mesh(layer))
 
     @property
@@ -53,9 +60,9 @@ class LayeredWater(Groundwater):
         super().__init__(domain, constraints)
         self.prisms = prisms = domain.prisms
         faces, self.layers = prisms.numbers[:: 1 + prisms.quadratic], []
-        grounds: dict[tuple[bytes, tuple[str, ...]], _Layer] = {}
+        grounds: dict[tuple[bytes, tuple[Item, ...]], _Layer] = {}
         for layer, cells in enumerate(prisms.cells):
-            pattern = np.where(prisms.exists, prisms.cell_region, -1)[cells].tobytes(), _lined(domain, layer)
+            pattern = np.where(prisms.exists, prisms.cell_region, -1)[cells].tobytes(), _watertight(domain, layer)
             ground = grounds[pattern] = grounds.get(pattern) or _Layer(domain, layer)
             self.layers.append(Groundwater(ground, _LayerSupports(constraints, faces[layer : layer + 2])))
 

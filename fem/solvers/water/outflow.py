@@ -88,7 +88,7 @@ def _under_slab(domain: Domain, phase: Phase, x: Array, ground: Array) -> Array:
     mesh, beams, top = domain.mesh, domain.beams, np.column_stack([x, ground])
     covered = np.zeros(len(x), dtype=bool)
     for name in phase.names("beams"):
-        for ends in mesh.nodes[mesh.edges.nodes[beams.edges_under(beams.nodes_of(name)), :2]]:
+        for ends in mesh.nodes[mesh.edges.nodes[beams.edges_of(name), :2]]:
             covered |= project(top, ends, mesh.tolerance)[0]
     return covered
 

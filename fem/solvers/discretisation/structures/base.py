@@ -11,6 +11,11 @@ from numpy import ndarray as Array
 from scipy.spatial import KDTree
 
 from elements.part import Part
+from fem.model.definition import STRUCTURES
+from fem.model.meshing import edges_of
+from fem.model.tables.kinds import Kind
+from fem.model.tables.supports_loads import OnEdges
+from fem.solvers.discretisation.ground import Ground
 
 Readings = dict[str, dict[str, Array]]  # by name, then x, y and each force
 
@@ -25,8 +30,22 @@ class Piece(NamedTuple):
 
 
 class Structures(ABC):
+    """All the structures of one table of the model, as parts."""
+
     table: ClassVar[str]
+    ground: Ground
     parts: Sequence[Part]
+
+    @property
+    def kind(self) -> Kind:
+        return STRUCTURES[self.table]
+
+    def edges_of(self, name: str) -> Array:
+        """The edges of the mesh that one of them lies along, if it is of a kind that does."""
+        item = getattr(self.ground.model, self.table)[name]
+        if not isinstance(item, OnEdges) or not item.is_on_edges:
+            return np.empty(0, dtype=int)
+        return edges_of(self.ground.mesh, f"{self.table}.{name}", item)
 
     @abstractmethod
     def place(self, present: Collection[str], active_cells: Array) -> None:

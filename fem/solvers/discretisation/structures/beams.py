@@ -168,6 +168,9 @@ class Beams(Structures):
     def rotations_at(self, nodes: Array) -> Array:
         return np.unique(self.rotations[np.isin(self.nodes, nodes)])
 
+    def edges_of(self, name: str) -> Array:
+        return self.edges_under(self.nodes_of(name))
+
     def edges_under(self, nodes: Array) -> Array:
         """The mesh's edges that carry the beam with some nodes."""
         return self.edges[np.isin(self.carrier[self.edges], nodes).all(axis=1)]

@@ -102,7 +102,7 @@ class Interfaces(Structures):
         That beam is bonded to the ground and fixed to the wall, so the ground cannot slip past it there.
         """
         ground, beams = self.ground, self.beams
-        built = [beams.edges_under(beams.nodes_of(name)) for name in beams.names if beams.is_built(name)]
+        built = [beams.edges_of(name) for name in beams.names if beams.is_built(name)]
         bonded = np.setdiff1d(np.concatenate([np.empty(0, dtype=int), *built]), ground.opened)
         corners = np.stack([ground.cut.left[bonded], beams.carrier[bonded]], axis=-1)
         return np.isin(self._pairs, pair_keys(corners[corners[..., 0] != corners[..., 1]]))

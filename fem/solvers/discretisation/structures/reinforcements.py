@@ -16,6 +16,7 @@ class Reinforcements(Structures):
     table = "reinforcements"
 
     def __init__(self, ground: Ground) -> None:
+        self.ground = ground
         self.families: dict[str, list[UnitCell]] = {name: [] for name in ground.model.reinforcements}
         for name, bars in ground.model.reinforcements.items():
             for block, solid in zip(ground.cut.mesh.blocks, ground.solids, strict=True):
