@@ -12,7 +12,7 @@ from support import ROOT
 FEM_LAYERS = [
     ("fem.errors", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
     ("fem.model",),
-    ("fem.solvers.record",),
+    ("fem.solvers.outcomes", "fem.solvers.record"),
     ("fem.solvers.algebra",),
     ("fem.solvers.discretisation",),
     ("fem.solvers.equilibrium",),

@@ -39,9 +39,20 @@ class StageResult:
 
     @property
     def factor_of_safety(self) -> float:
-        if self._record.figures.get("factor_of_safety") is None:
-            raise NoResultError(" ".join([f"Stage {self.name!r} has no factor of safety.", *self._record.warnings]))
-        return float(self._record.figures["factor_of_safety"])
+        """That of Davis's equivalent ground, which errs on the safe side."""
+        return self._required("factor of safety", self._data.factor_of_safety)
+
+    @property
+    def factor_of_safety_associated(self) -> float:
+        """That of ground whose dilation equals its friction, which compares with a method of slices."""
+        safety = self._record.safety
+        value = None if safety is None or safety.on_load else safety.associated.value
+        return self._required("associated factor of safety", value)
+
+    def _required(self, name: str, value: float | None) -> float:
+        if value is None:
+            raise NoResultError(" ".join([f"Stage {self.name!r} has no {name}.", *self._record.warnings]))
+        return float(value)
 
     def section(self, z: float) -> StageResult:
         """The results of a slice at one z. Without this, they are those at z = 0."""

@@ -96,11 +96,16 @@ class StageData:
 
     @property
     def is_safety(self) -> bool:
-        return is_safety(self.record)
+        return self.record.kind == "safety"
 
     @property
     def is_design(self) -> bool:
-        return "design" in self.record.figures
+        return self.record.kind == "design"
+
+    @property
+    def factor_of_safety(self) -> float | None:
+        safety = self.record.safety
+        return None if safety is None or safety.on_load else safety.value
 
     @cached_property
     def phase(self) -> Phase | None:
@@ -132,7 +137,7 @@ class StageData:
 
         A stage whose factor of safety is under 1 was solved with a raised strength, so that strength is the limit.
         """
-        factor = min(self.record.figures.get("factor_of_safety") or 1.0, 1.0)
+        factor = min(self.factor_of_safety or 1.0, 1.0)
         y = self.mesh.nodes[self.sheet.nodes[nodes], 1] if y is None else y
         material = self.sheet.at_nodes(self.record.material)[nodes]
         return admissible(stress, y, material, list(self.model.materials.values()), factor)
@@ -247,7 +252,7 @@ class StageData:
     @cached_property
     def settlement(self) -> Settlement:
         """Not for a safety stage."""
-        earlier = [record for record in self.earlier if not is_safety(record) and "design" not in record.figures]
+        earlier = [record for record in self.earlier if record.kind == "construction"]
         built = [*(section_of(record, self.z or 0.0) for record in earlier), self.record]
         return Settlement(self.model, self.record, digging_of(self.model, built))
 
@@ -281,10 +286,6 @@ class StageData:
             for name, row in rows
             if not np.isnan(row[0])
         }
-
-
-def is_safety(record: Record) -> bool:
-    return not {"factor_of_safety", "collapse_multiplier"}.isdisjoint(record.figures)
 
 
 def _of_stress(field: str, stress: Array) -> Array:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from copy import deepcopy
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from numpy import ndarray as Array
 from fem.model.definition import STRUCTURES
 from fem.model.tables.kinds import PLACES
 from fem.results.stage import MOVEMENTS, StageData
+from fem.solvers.outcomes import SafetyResult
+from fem.solvers.record import Record
 
 
 def summarise(stage: StageData) -> dict[str, Any]:
@@ -21,8 +23,8 @@ def summarise(stage: StageData) -> dict[str, Any]:
         "status": record.status,
         "iterations": record.iterations,
         "increments": record.increments,
-        "share_carried": record.share,
-        **deepcopy(record.figures),
+        "share_carried": record.carried,
+        **_outcomes(record),
         "points": {},
         "reactions": {},
     }
@@ -42,6 +44,54 @@ def summarise(stage: StageData) -> dict[str, Any]:
     if stage.is_safety:
         _drop_impossible_movements(stage, summary)
     return summary
+
+
+def _outcomes(record: Record) -> dict[str, Any]:
+    found: dict[str, Any] = {"dynamic_relaxation": record.dynamic_relaxation, "time": record.time}
+    found |= {key: value for key, value in (("kh", record.kh), ("kv", record.kv)) if value}
+    if record.initial_imbalance is not None:
+        found["initial_imbalance"] = record.initial_imbalance
+    if record.seepage is not None:
+        found["seepage"] = asdict(record.seepage)
+    if record.water_balance is not None:
+        found["water_balance"] = record.water_balance
+    if record.heave_factor is not None:
+        found["heave_factor"] = None if np.isinf(record.heave_factor) else record.heave_factor
+    if record.history is not None:
+        found["history"] = asdict(record.history)
+    if record.volume_loss is not None:
+        found["relax"] = record.volume_loss.released
+        found["volume_loss"] = record.volume_loss.value
+    if record.design is not None:
+        found["design"] = dict(record.design.factors)
+        found["design_margin"] = record.design.margin
+        found["mesh_error"] = record.design.mesh_error
+    if record.safety is not None:
+        found |= _limits(record, record.safety)
+    return found
+
+
+def _limits(record: Record, safety: SafetyResult) -> dict[str, Any]:
+    key = "collapse_multiplier" if safety.on_load else "factor_of_safety"
+    found: dict[str, Any] = {"mesh_error": safety.mesh_error}
+    for suffix, limit in (("", safety.davis), ("_associated", safety.associated)):
+        found[key + suffix] = limit.value
+        if limit.exceeds is not None:
+            found[f"{key}{suffix}_exceeds"] = limit.exceeds
+        if safety.kh is not None:
+            found[f"critical_kh{suffix}"] = None if limit.value is None else limit.value * safety.kh
+    if safety.rounds:
+        found["refinement_change"] = safety.last_change
+        found["refinement"] = [
+            {"dofs": each.unknowns, key: each.davis, f"{key}_associated": each.associated} for each in safety.rounds
+        ]
+    if safety.local:
+        found[f"deeper_{key}"] = None if record.deeper is None else record.deeper.limits.value
+    if record.cracking is not None:
+        found["first_crack"] = safety.first_crack
+    if safety.failing_stage is not None:
+        found["failing_stage"] = safety.failing_stage
+    return found
 
 
 def _max_movement(stage: StageData) -> float:

@@ -109,7 +109,7 @@ class Wall:
         inner = 1 + np.flatnonzero(np.convolve(probes.cells >= 0, np.ones(3))[2:-2] == 3)
         earth[inner] = (earth[inner - 1] + 2 * earth[inner] + earth[inner + 1]) / 4  # yielding ground zigzags
         water = np.where(probes.cells < 0, self._free_water(stage, places, side), water)
-        effects = stage.record.figures["design"]["effects"] if stage.is_design else 1.0
+        effects = 1.0 if stage.record.design is None else stage.record.design.factors["effects"]
         return effects * earth, effects * water
 
     def _free_water(self, stage: StageData, places: Array, side: int) -> Array:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from numpy import ndarray as Array
 
+from fem.solvers.outcomes import DesignResult, SafetyResult, SeepageResult, TimeHistory, VolumeLoss
 from meshes.mesh import Mesh
 
 CONVERGED, COLLAPSED, NOT_CONVERGED = "converged", "collapsed", "not_converged"
+StageKind = Literal["construction", "safety", "design"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,16 +60,47 @@ class Record:
     mesh: Mesh  # the model's, unless the stage refined it
     active: Array  # of each cell
     material: Array  # of each cell
+    kind: StageKind = "construction"
     status: str = CONVERGED
-    share: float = 1.0  # of the stage that was carried
+    warnings: list[str] = field(default_factory=list)
+    fields: Fields | None = None  # None unless the stage converged
+
+    # The effort, and how far it got.
+    carried: float = 1.0  # the fraction of the stage's load
     iterations: int = 0
     increments: int = 0
     residual: float = 0.0  # out-of-balance force over the force that the stage applied
-    figures: dict[str, Any] = field(default_factory=dict)  # more numbers for the summary
-    fields: Fields | None = None  # None unless the stage converged
+    dynamic_relaxation: bool = False
+    initial_imbalance: float | None = None  # of a K0 start
+
+    # What acted.
+    time: float = 0.0  # in days, at its end
+    kh: float = 0.0
+    kv: float = 0.0
+
+    # Water. Each is None where it does not apply.
+    seepage: SeepageResult | None = None
+    flow_net: FlowNet | None = None
+    history: TimeHistory | None = None
+    water_balance: float | None = None
+    heave_factor: float | None = None  # infinite if no water lifts the ground
+
+    volume_loss: VolumeLoss | None = None
+    design: DesignResult | None = None
+
+    # A limit. A collapse has only its mechanism.
+    safety: SafetyResult | None = None
     mechanism: Mechanism | None = None
     curve: Array | None = None  # (step, 2): the greatest movement or the load's, and the factor or multiplier
     cracking: Array | None = None  # the factor or multiplier at which each cell cracked; inf if not by the peak
-    deeper: Record | None = None  # the next mechanism, where this one is only a shallow slip
-    warnings: list[str] = field(default_factory=list)
-    flow_net: FlowNet | None = None
+    deeper: Record | None = None  # the next mechanism, where this one is only a local slip
+
+    @property
+    def limits(self) -> SafetyResult:
+        """Those of a record that is known to have them."""
+        assert self.safety is not None
+        return self.safety
+
+    def copy(self) -> Record:
+        """One that can be added to without changing this."""
+        return replace(self, warnings=list(self.warnings))

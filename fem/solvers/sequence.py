@@ -9,6 +9,7 @@ from functools import partial
 from fem.model.phases import Phase
 from fem.solvers.algebra.blas import one_thread
 from fem.solvers.branches import Branches
+from fem.solvers.outcomes import DesignResult, SafetyResult
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.safety.adaptation import examine
 from fem.solvers.safety.design import design_stage
@@ -50,8 +51,10 @@ def _solved(
     try:
         return solve(construction, phase, report)
     except NoFlowFound:
-        record = construction.blank_record(phase)
-        return replace(record, status=NOT_CONVERGED, share=0.0, warnings=[water_warnings.no_flow(record.name)])
+        record, stage = construction.blank_record(phase), phase.stage
+        record.safety = SafetyResult(on_load=bool(stage.safety.load)) if stage.safety else None
+        record.design = DesignResult(stage.design.factors) if stage.design else None
+        return replace(record, status=NOT_CONVERGED, carried=0.0, warnings=[water_warnings.no_flow(record.name)])
 
 
 def _safety_stage(failed: Phase | None, construction: Construction, phase: Phase, report: Report) -> Record:
@@ -59,7 +62,7 @@ def _safety_stage(failed: Phase | None, construction: Construction, phase: Phase
     report(0.0)
     repeat = phase.stage.safety.method == "repeat"
     record = (repeated if repeat else examine)(construction, phase, report)
-    record.figures["time"] = construction.history.time
+    record.time = construction.history.time
     record.warnings += water_warnings.undrained_strength(construction.domain, phase)
     if failed and not repeat and construction.imposes(failed):
         record.warnings.append(safety_warnings.unfinished(phase.stage.name, failed.stage.name))

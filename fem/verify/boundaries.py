@@ -43,9 +43,7 @@ class Boundaries:
         self.model, self.mesh, self.continuing = model, mesh, continuing
         self.edges = {boundary: edges_at(mesh, boundary) for boundary in OUTWARDS}
         staged = {name for stage in model.stages for name in (*stage.add, *stage.remove)}
-        self.supports = {
-            name: each for name, each in model.supports.items() if name not in staged and each.is_on_edges
-        }
+        self.supports = {name: each for name, each in model.supports.items() if name not in staged and each.is_on_edges}
         self.obstacles = {boundary: why for boundary in OUTWARDS if (why := self._obstacle(boundary))}
         self.movable = [boundary for boundary in OUTWARDS if boundary not in self.obstacles]
 

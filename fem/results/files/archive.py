@@ -13,13 +13,16 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.results.files.folder import whole
+from fem.results.files.migration import record_from_format_1
+from fem.solvers.outcomes import DesignResult, Limit, MeshRound, SafetyResult, SeepageResult, TimeHistory, VolumeLoss
 from fem.solvers.record import Fields, FlowNet, Mechanism, Record
 from meshes.mesh import Cells, Mesh
 from meshes.prisms import Prisms
 
-FORMAT = 1
+FORMAT = 2
 HEADER = "terrafem_results"
-CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, Mesh, Prisms, Cells)}
+OUTCOMES = (DesignResult, Limit, MeshRound, SafetyResult, SeepageResult, TimeHistory, VolumeLoss)
+CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, Mesh, Prisms, Cells, *OUTCOMES)}
 
 
 def save(path: Path, content: dict[str, Any]) -> None:
@@ -67,7 +70,10 @@ def read(path: Path) -> dict[str, Any]:
         if not isinstance(value, dict):
             return value
         if "class" in value:
-            return CLASSES[value["class"]](**{key: decode(member) for key, member in value["fields"].items()})
+            fields = {key: decode(member) for key, member in value["fields"].items()}
+            if value["class"] == "Record" and header["format"] == 1:
+                fields = record_from_format_1(fields)
+            return CLASSES[value["class"]](**fields)
         ((tag, body),) = value.items()
         if tag == "table":
             return {key: decode(member) for key, member in body.items()}

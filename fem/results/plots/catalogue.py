@@ -56,16 +56,13 @@ def run_plots(run: RunData) -> dict[str, Plot]:
     found |= {name: partial(structure_plots.profiles, wall) for name, wall in findings.walls.items()}
     if findings.has_bars:
         found["bars"] = partial(structure_plots.bars, findings.stages)
-    if any("history" in stage.record.figures for stage in run.stages):
+    if any(stage.record.history is not None for stage in run.stages):
         for quantity in ("settlement", "excess_pore_pressure"):
             found[f"{quantity}_history"] = partial(water_plots.against_time, run.stages, quantity)
     flows = []
     for index, stage in enumerate(run.stages):
-        if (
-            stage.record.flow_net is not None
-            and (flow := stage.record.figures["seepage"])["outflow"]
-            and flow not in flows
-        ):
+        flow = stage.record.seepage
+        if stage.record.flow_net is not None and flow is not None and flow.outflow and flow not in flows:
             flows.append(flow)
             found[f"{index:02d}-flow_net"] = partial(plot_stage, stage, "flow_net")
         if stage.is_safety and stage.record.fields is not None and stage.record.fields.undrained_strength:

@@ -104,33 +104,31 @@ def mechanism(stage: StageData, ax: Axes, kind: str = "mechanism") -> None:
 
 def deeper_mechanism(stage: StageData, ax: Axes) -> None:
     if stage.record.deeper is None:
-        raise NoResultError(f"Stage {stage.name!r} has no deeper mechanism: one is sought only behind a shallow slip.")
+        raise NoResultError(f"Stage {stage.name!r} has no deeper mechanism: one is sought only behind a local slip.")
     mechanism(StageData(stage.model, stage.record.deeper), ax, "deeper mechanism")
 
 
 def _verdict(stage: StageData) -> str:
-    for key in ("factor_of_safety", "collapse_multiplier"):
-        if (value := stage.record.figures.get(key)) is not None:
-            return f"{key.replace('_', ' ')} {value:.3g}"
-    return f"at {stage.record.share:.0%} of the stage"
+    if (safety := stage.record.safety) is not None and safety.value is not None:
+        return f"{safety.name} {safety.value:.3g}"
+    return f"at {stage.record.carried:.0%} of the stage"
 
 
 def curve(stage: StageData, ax: Axes) -> None:
     """The factor against the movement."""
-    figures = stage.record.figures
-    key = "collapse_multiplier" if "collapse_multiplier" in figures else "factor_of_safety"
-    if stage.record.curve is None:
+    safety = stage.record.safety
+    if stage.record.curve is None or safety is None:
         raise NoResultError(f"Stage {stage.name!r} has no curve: only a safety stage follows one.")
     scale, unit = small_length(stage.units)
     movement, factor = (stage.record.curve * [scale, 1]).T
-    ax.plot(movement, factor, ".-", label=_verdict(stage) if figures[key] is not None else "no limit")
-    if (upper := figures.get(f"{key}_associated")) not in (None, figures[key]):
+    ax.plot(movement, factor, ".-", label=_verdict(stage) if safety.value is not None else "no limit")
+    if (upper := safety.associated.value) is not None and upper != safety.value:
         ax.axhline(upper, color="0.4", linestyle="--", label=f"with associated flow {upper:.3g}")
-    if (first := figures.get("first_crack")) is not None:
+    if (first := safety.first_crack) is not None:
         ax.plot(movement[np.argmax(factor >= first)], first, "s", label=f"first crack {first:.3g}")
         ax.plot(movement[factor.argmax()], factor.max(), "^", label="peak")
-    moved = "greatest movement" if key == "factor_of_safety" else "movement of the load"
-    ax.set(xlabel=f"{moved} ({unit})", ylabel=key.replace("_", " "))
+    moved = "movement of the load" if safety.on_load else "greatest movement"
+    ax.set(xlabel=f"{moved} ({unit})", ylabel=safety.name)
     ax.set_title(stage.name, parse_math=False)
     ax.legend(loc="lower right")
 

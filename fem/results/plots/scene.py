@@ -73,8 +73,8 @@ def _pools(stage: StageData) -> list[Array]:
 
 def _water(stage: StageData) -> list[Array]:
     """The phreatic lines of a flow and its pools, or else the table."""
-    if "seepage" in stage.record.figures:
-        return [np.array(line) for line in stage.record.figures["seepage"]["phreatic_lines"]] + _pools(stage)
+    if stage.record.seepage is not None:
+        return [np.array(line) for line in stage.record.seepage.phreatic_lines] + _pools(stage)
     if stage.phase is None or not (water := stage.phase.water).table or water.steady:
         return []
     (left, _), (right, _), points = stage.mesh.nodes.min(axis=0), stage.mesh.nodes.max(axis=0), water.points

@@ -53,10 +53,10 @@ def stream_function(net: FlowNet) -> tuple[Array, Array]:
 
 def flow_net(stage: StageData, ax: Axes) -> None:
     """Heads in colour, with flow lines that part channels of equal flow."""
-    net, figures, length = stage.record.flow_net, stage.record.figures, stage.units.length
-    if net is None:
+    net, seepage, length = stage.record.flow_net, stage.record.seepage, stage.units.length
+    if net is None or seepage is None:
         raise NoResultError(f'Stage {stage.name!r} has no flow net: only water with flow = "steady" gives one.')
-    (x, y), seepage = net.nodes.T, figures["seepage"]
+    x, y = net.nodes.T
     dry = (net.head <= y + stage.mesh.tolerance)[net.triangles].all(axis=1)
     if not dry.all():
         heads = net.head[net.head >= y - stage.mesh.tolerance]
@@ -66,10 +66,10 @@ def flow_net(stage: StageData, ax: Axes) -> None:
         filled = ax.tricontourf(grid, head, levels=levels, cmap="Blues", alpha=0.75)
         colour_bar(filled, ax, f"head ({length})")
         ax.tricontour(grid, head, levels=levels[1:-1], colors="0.45", linewidths=0.5, linestyles="solid")
-    if seepage["outflow"] > 0 and not dry.all():
+    if seepage.outflow > 0 and not dry.all():
         values, torn = stream_function(net)
-        levels = np.arange(values.min(), values.max(), seepage["outflow"] / CHANNELS)[1 : 4 * CHANNELS]
-        levels = levels[levels < values.max() - seepage["outflow"] / CHANNELS / 4]
+        levels = np.arange(values.min(), values.max(), seepage.outflow / CHANNELS)[1 : 4 * CHANNELS]
+        levels = levels[levels < values.max() - seepage.outflow / CHANNELS / 4]
         ax.tricontour(
             Triangulation(x, y, net.triangles, torn | dry),
             values,
@@ -85,23 +85,30 @@ def flow_net(stage: StageData, ax: Axes) -> None:
     unit = discharge_unit(stage.model.analysis, stage.units)
     excess = stage.record.fields and stage.record.fields.excess_pore_pressure
     kind = "flow net once consolidated" if any(block.any() for block in excess or ()) else "flow net"
-    frame(stage, ax, f"{stage.name}: {kind}, {seepage['outflow']:.3g} {unit}")
+    frame(stage, ax, f"{stage.name}: {kind}, {seepage.outflow:.3g} {unit}")
 
 
 def against_time(stages: Sequence[StageData], quantity: str, ax: Axes) -> None:
     """`quantity` is "settlement" or "excess_pore_pressure": the greatest, and that at each named point."""
-    timed = [stage.record.figures["history"] for stage in stages if "history" in stage.record.figures]
+    timed = [stage.record.history for stage in stages if stage.record.history is not None]
     units = stages[0].units
     scale, unit = small_length(units) if quantity == "settlement" else (1.0, units.stress)
     key, sign = ("uy", -1) if quantity == "settlement" else (quantity, 1)
-    time = np.concatenate([each["time"] for each in timed])
+    time = np.concatenate([each.time for each in timed])
     ax.plot(
-        time, scale * np.concatenate([each[f"max_{quantity}"] for each in timed]), "k", linewidth=2, label="greatest"
+        time,
+        scale
+        * np.concatenate(
+            [each.max_settlement if quantity == "settlement" else each.max_excess_pore_pressure for each in timed]
+        ),
+        "k",
+        linewidth=2,
+        label="greatest",
     )
-    for name in dict.fromkeys(name for each in timed for name in each["points"]):
-        rows = [each["points"].get(name, {key: np.full(len(each["time"]), np.nan)})[key] for each in timed]
+    for name in dict.fromkeys(name for each in timed for name in each.points):
+        rows = [each.points.get(name, {key: np.full(len(each.time), np.nan)})[key] for each in timed]
         ax.plot(time, sign * scale * np.concatenate(rows), label=name)
-    ends = [each["time"][-1] for each in timed]
+    ends = [each.time[-1] for each in timed]
     for end in ends[:-1]:
         ax.axvline(end, color="0.85", linewidth=0.7, zorder=0)
     if len(ends) > 1 and ends[-1] > LONG_WAIT * ends[-2] > 0:

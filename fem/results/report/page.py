@@ -115,18 +115,19 @@ def _small(stage: StageData, field: str) -> str:
 def _stage(findings: Findings, index: int, drawn: bool, own: Mapping[str, str]) -> dict[str, Any]:
     """`own` is those of the run's plots that belong to this stage."""
     stage = findings.run.stages[index]
-    figures, fields = stage.record.figures, _stage_plots(findings, stage) if drawn else ()
+    record, fields = stage.record, _stage_plots(findings, stage) if drawn else ()
     facts = list(text_tables.limits(findings.run.summary | {"stages": [findings.run.summary["stages"][index]]}))
-    if figures.get("history", {}).get("time"):
-        facts.append(f"It ends after {text_tables.digits(figures['time'])} days.")
-    if "relax" in figures:
-        facts.append(f"{figures['relax']:.0%} of the excavation force was released before the lining.")
+    if record.history is not None:
+        facts.append(f"It ends after {text_tables.digits(record.time)} days.")
+    if record.volume_loss is not None:
+        facts.append(f"{record.volume_loss.released:.0%} of the excavation force was released before the lining.")
+    factors = {} if record.design is None else record.design.factors
     return {
         "name": stage.name,
         "status": stage.status,
         "at_limit": stage.is_safety,
         "facts": facts,
-        "design": ", ".join(f"{key.replace('_', ' ')} {value:.3g}" for key, value in figures.get("design", {}).items()),
+        "design": ", ".join(f"{key.replace('_', ' ')} {value:.3g}" for key, value in factors.items()),
         "figures": [*(_small(stage, field) for field in fields), *own.values()],
     }
 

@@ -50,8 +50,8 @@ def digging_of(model: Definition, built: Sequence[Record]) -> Digging:
 
 def _volume_loss(stages: Sequence[Stage], built: Sequence[Record], index: int, digs: list[int], cells: Array) -> float:
     """That which a stage was dug to. Otherwise it is what settles until its force has gone, or more is dug."""
-    if (found := built[index].figures.get("volume_loss")) is not None:
-        return float(found)
+    if (found := built[index].volume_loss) is not None and found.value is not None:
+        return found.value
     last = index
     while last + 1 < len(built) and last + 1 not in digs and stages[last].relax not in (None, 1):
         last += 1

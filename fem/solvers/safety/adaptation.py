@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -13,8 +12,9 @@ from elements.part import Strengths
 from fem.model.phases import Phase, lead_up
 from fem.solvers.limits.load_edges import weakest_hidden_slip
 from fem.solvers.limits.marking import coarse_at_faces
+from fem.solvers.outcomes import MeshRound
 from fem.solvers.record import CONVERGED, Record
-from fem.solvers.safety.analysis import Examination
+from fem.solvers.safety.analysis import SafetyAnalysis
 from fem.solvers.safety.local_slips import deeper_mechanism, shrinks
 from fem.solvers.safety.transfer import take_state
 from fem.solvers.staging.construction import Construction
@@ -57,8 +57,7 @@ class Adaptation:
     def __init__(self, construction: Construction, phase: Phase, report: Callable[[float], None]) -> None:
         assert phase.stage.safety is not None
         self.phase, self.safety, self.report = phase, phase.stage.safety, report
-        self.first = self.last = Examination(construction, phase, self._progress)
-        self.key = self.first.key
+        self.first = self.last = SafetyAnalysis(construction, phase, self._progress)
         self.rounds: list[Record] = []
         self.unknowns: list[int] = []
 
@@ -81,8 +80,7 @@ class Adaptation:
     def run(self, enough: Callable[[Record], bool] = lambda record: False) -> Record:
         """It stops early at a record that is `enough`."""
         record = self.first.from_stage()
-        record.figures["mesh_error"] = None
-        if not (self.first.built and self.wanted and record.figures[self.key] and record.mechanism is not None):
+        if not (self.first.built and self.wanted and record.limits.value and record.mechanism is not None):
             return record
         self.rounds, self.unknowns = [record], [self.first.construction.domain.size]
         while len(self.rounds) <= MAX_ROUNDS and not enough(record) and (finer := self._next(self.last)) is not None:
@@ -95,9 +93,11 @@ class Adaptation:
 
     def _change_and_error(self) -> tuple[float, float]:
         """The relative change of the factor in the last round, and the error that is left in either factor."""
-        before, after = (record.figures for record in self.rounds[-2:])
-        keys = [key for key in (self.key, f"{self.key}_associated") if before[key] and after[key]]
-        changes = [after[key] / before[key] - 1 for key in (keys[:1] if self.phase.stage.design else keys)]
+        before, after = (record.limits for record in self.rounds[-2:])
+        pairs = [(before.value, after.value)]
+        if not self.phase.stage.design:
+            pairs.append((before.associated.value, after.associated.value))
+        changes = [fine / coarse - 1 for coarse, fine in pairs if coarse and fine]
         return changes[0], max(map(abs, changes)) + LEAST_ERROR
 
     def _finished(self, same_band: bool) -> bool:
@@ -107,34 +107,35 @@ class Adaptation:
         if self.local:
             return True
         if self.phase.stage.design:
-            clear = abs(self.rounds[-1].figures[self.key] - 1) > CLEAR * error * self.rounds[-1].figures[self.key]
+            margin = self.rounds[-1].limits.value or 0.0
+            clear = abs(margin - 1) > CLEAR * error * margin
             return same_band and (clear or error < GOOD_ENOUGH)
         # A slip that has shrunk once is given another round, to show whether it has a size of its own.
         return same_band and error < GOOD_ENOUGH and not shrinks(self.rounds[-2:])
 
     def warn(self, record: Record) -> None:
         """Add what an engineer must know about a safety stage, and look behind a local slip."""
-        safety, key, domain = self.safety, self.key, self.last.construction.domain
-        record.warnings += safety_warnings.after_safety(domain, record, key)
+        safety, domain = self.safety, self.last.construction.domain
+        record.warnings += safety_warnings.after_safety(domain, record)
         record.warnings += safety_warnings.without_capacity(domain, record, self.first.staged_forces)
-        if not self.wanted and safety.adapt is None and record.figures[key]:
+        if not self.wanted and safety.adapt is None and record.limits.value:
             one_mesh = safety_warnings.in_slice if domain.kinematics.sliced else safety_warnings.not_adapted
-            record.warnings.append(one_mesh(record, key))
+            record.warnings.append(one_mesh(record))
         if not self.rounds:
             return
         if self.local:
             record.deeper = deeper_mechanism(self.first, record)
-            record.figures[f"deeper_{key}"] = record.deeper and record.deeper.figures[key]
-        record.warnings += safety_warnings.mesh_error(record, key, GOOD_ENOUGH, SETTLED if safety.refine else None)
+            record.safety = replace(record.limits, local=True)
+        record.warnings += safety_warnings.mesh_error(record, GOOD_ENOUGH, SETTLED if safety.refine else None)
         if self.local:
-            record.warnings.append(safety_warnings.local_slip(record, key, domain.units.length))
+            record.warnings.append(safety_warnings.local_slip(record, domain.units.length))
         elif not safety.load:
             first = self.first.construction.domain
             hidden = weakest_hidden_slip(first, self.phase, first.cells_of(safety.exclude))
-            if hidden and hidden[0] < HIDDEN * (record.figures[f"{key}_associated"] or 0):
+            if hidden and hidden[0] < HIDDEN * (record.limits.associated.value or 0):
                 record.warnings.append(safety_warnings.edge_slip(record, *hidden))
 
-    def _next(self, last: Examination) -> tuple[Examination, Record, bool] | None:
+    def _next(self, last: SafetyAnalysis) -> tuple[SafetyAnalysis, Record, bool] | None:
         """The stage on a finer mesh, and whether its band is the one that was split. None if it gives no result."""
         coarse, marked = last.construction, last.bands
         mesh, parents = self._finer_mesh(coarse, marked)
@@ -146,21 +147,21 @@ class Adaptation:
         # one that finds no limit from the coarse mesh's state, but only for a first estimate of its error: it is slow.
         ways = (True, False) if len(self.rounds) == 1 else (True,)
         for carried in (False,) if last.system.can_soften or coarse.history.unreleased else ways:
-            finer = Examination(Construction(coarse.model, mesh), self.phase, self._progress)
+            finer = SafetyAnalysis(Construction(coarse.model, mesh), self.phase, self._progress)
             try:
                 record = self._carried(finer, last, parents) if carried else self._rebuilt(finer, last, parents)
             except NoFlowFound:
                 return None
-            if record is not None and record.figures[finer.key] and record.mechanism is not None:
+            if record is not None and record.limits.value and record.mechanism is not None:
                 return finer, record, bool(not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND)
         return None
 
-    def _carried(self, finer: Examination, last: Examination, parents: Array) -> Record:
+    def _carried(self, finer: SafetyAnalysis, last: SafetyAnalysis, parents: Array) -> Record:
         t = last.return_to_limit()
         take_state(finer.construction, last.construction, parents, finer.start)
         return finer.from_near(t)
 
-    def _rebuilt(self, finer: Examination, last: Examination, parents: Array) -> Record | None:
+    def _rebuilt(self, finer: SafetyAnalysis, last: SafetyAnalysis, parents: Array) -> Record | None:
         fine = finer.construction
         if not (last.system.can_soften or fine.domain.waters):
             fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
@@ -193,19 +194,24 @@ class Adaptation:
 
     def _combined(self) -> Record:
         """The last round's record, with the effort of them all."""
-        first, record, key = self.rounds[0], self.rounds[-1], self.first.key
+        first, last = self.rounds[0], self.rounds[-1]
         change, error = self._change_and_error() if len(self.rounds) > 1 else (None, None)
-        history = [
-            {"dofs": size, key: each.figures[key], f"{key}_associated": each.figures[f"{key}_associated"]}
+        rounds = tuple(
+            MeshRound(size, each.limits.value, each.limits.associated.value)
             for size, each in zip(self.unknowns, self.rounds, strict=True)
-        ]
-        figures = (
-            first.figures | record.figures | {"mesh_error": error, "refinement_change": change, "refinement": history}
         )
-        figures["dynamic_relaxation"] = any(each.figures["dynamic_relaxation"] for each in self.rounds)
-        iterations, increments = (
-            sum(getattr(each, key) for each in self.rounds) for key in ("iterations", "increments")
+        return replace(
+            last,
+            safety=replace(last.limits, mesh_error=error, last_change=change, rounds=rounds),
+            warnings=list(dict.fromkeys([*first.warnings, *last.warnings])),
+            iterations=sum(each.iterations for each in self.rounds),
+            increments=sum(each.increments for each in self.rounds),
+            dynamic_relaxation=any(each.dynamic_relaxation for each in self.rounds),
+            # A finer mesh is not always taken through the stage's own changes, so these are the first mesh's.
+            time=first.time,
+            initial_imbalance=first.initial_imbalance,
+            seepage=first.seepage,
+            flow_net=first.flow_net,
+            water_balance=first.water_balance,
+            heave_factor=first.heave_factor,
         )
-        notes = list(dict.fromkeys([*first.warnings, *record.warnings]))
-        effort: dict[str, Any] = dict(iterations=iterations, increments=increments)
-        return replace(record, figures=figures, warnings=notes, flow_net=first.flow_net, **effort)

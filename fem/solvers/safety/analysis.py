@@ -24,6 +24,7 @@ from fem.solvers.limits.parameters import LoadMultiplier, Parameter, StrengthFac
 from fem.solvers.limits.path import ROUGH, Path
 from fem.solvers.limits.plateau import PlateauFinder
 from fem.solvers.limits.search import carry, find_limit
+from fem.solvers.outcomes import Limit, SafetyResult
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging import wetting
 from fem.solvers.staging.construction import Construction
@@ -46,7 +47,7 @@ def design_reduction(design: Design | None) -> Reduction:
     return Reduction(design.strength, undrained=design.factors["undrained_strength"] / design.strength)
 
 
-class Examination:
+class SafetyAnalysis:
     """A safety stage on one mesh. It leaves the construction at its limit.
 
     In a design stage the factor is the margin: that which is left on top of the partial factors.
@@ -55,7 +56,7 @@ class Examination:
     def __init__(self, construction: Construction, phase: Phase, report: Callable[[float], None]) -> None:
         assert phase.stage.safety is not None
         self.construction, self.phase, self.safety, self.report = construction, phase, phase.stage.safety, report
-        self.key, self.steps = "collapse_multiplier" if self.safety.load else "factor_of_safety", 0
+        self.steps = 0
         self.softened = False  # whether anything lost strength on the way to the limit
         # The cells of the mechanism, and those with its rivals'.
         self.band = self.bands = np.zeros(construction.domain.cut.mesh.cell_count, dtype=bool)
@@ -85,7 +86,7 @@ class Examination:
         if imposing or needs_stress or construction.system(self.start).can_soften:
             staged = construction.settle(self._as_given, staged, lambda share: self.report(SETTLING * share))
             if staged.status != CONVERGED and imposing:
-                staged.figures |= dict.fromkeys((self.key, f"{self.key}_associated"))
+                staged.safety = SafetyResult(on_load=bool(self.safety.load))
                 self.built = False
                 return staged
             if staged.status != CONVERGED:  # ground that cannot stand still has a factor
@@ -93,7 +94,7 @@ class Examination:
             construction.domain.place(self.start)  # locks off the jacks
         construction.domain.hold_strengths()
         self.staged_forces = construction.domain.readings(construction.history.displacement)
-        self._begin(replace(staged, status=CONVERGED, share=1.0, fields=None, mechanism=None, warnings=notes))
+        self._begin(replace(staged, status=CONVERGED, carried=1.0, fields=None, mechanism=None, warnings=notes))
         lower = self._search("davis")
         if lower is not None and self._strength_depends_on_direction():
             self.movement = self.settling + lower.total
@@ -141,7 +142,7 @@ class Examination:
 
     def _both_limits(self, lower: Path | None, associated: bool = True) -> Record:
         domain, staged = self.construction.domain, self._staged
-        record = replace(staged, figures=dict(staged.figures), warnings=list(staged.warnings))
+        record = staged.copy()
         self._lower = upper = lower
         self._keep(record, lower, "davis")
         self.band = self._mark(lower)
@@ -164,7 +165,7 @@ class Examination:
         paths = [path for path in (lower, upper) if path is not None]
         self.softened = any(path.softened for path in paths)
         record.iterations, record.increments = staged.iterations + self.system.iterations, self.steps
-        record.figures["dynamic_relaxation"] |= any(path.snapped for path in paths)
+        record.dynamic_relaxation |= any(path.snapped for path in paths)
         self._conclude(record, lower, upper)
         return record
 
@@ -253,38 +254,33 @@ class Examination:
         record.fields = construction.fields(self.phase, self._parameter(flow).target(path.limit))
         if any(cracks.size for cracks in record.fields.cracks):
             record.cracking = self.cracking
-            record.figures["first_crack"] = float(record.cracking.min()) if np.isfinite(record.cracking.min()) else None
         record.residual = self.system.norm(
             self._parameter(flow).target(path.limit) - self.system.committed_forces()
         ) / (self.system.norm(self.base + self._value(path.limit) * self.force) or 1)
         self.system.restore(end)
 
+    def _limit_of(self, path: Path | None) -> Limit:
+        if path is None:
+            return Limit(0.0)
+        if path.ending == "limit":
+            return Limit(self._value(path.limit))
+        return Limit(exceeds=self._value(path.t))
+
     def _conclude(self, record: Record, lower: Path | None, upper: Path | None) -> None:
-        keys = self.key, f"{self.key}_associated"
-        record.figures = record.figures | dict.fromkeys(keys)
-        for key, path in zip(keys, (lower, upper), strict=True):
-            if path is None:
-                record.figures[key] = 0.0
-            elif path.ending == "lost":
-                record.status = NOT_CONVERGED
-            elif path.ending == "limit":
-                record.figures[key] = self._value(path.limit)
-            else:
-                record.figures[f"{key}_exceeds"] = self._value(path.t)
-        if record.status == NOT_CONVERGED:
-            record.figures = record.figures | dict.fromkeys(keys)
+        multiplies_kh = self.start.kh != self.phase.kh
+        result = SafetyResult(on_load=bool(self.safety.load), kh=self.phase.kh if multiplies_kh else None)
+        if record.cracking is not None and np.isfinite(record.cracking.min()):
+            result = replace(result, first_crack=float(record.cracking.min()))
+        if any(path is not None and path.ending == "lost" for path in (lower, upper)):
+            record.status = NOT_CONVERGED
+            record.safety = result
             record.fields = record.curve = record.mechanism = None
-        if self.start.kh != self.phase.kh:
-            for key, suffix in zip(keys, ("", "_associated"), strict=True):
-                value = record.figures[key]
-                record.figures[f"critical_kh{suffix}"] = None if value is None else value * self.phase.kh
-        for key, path in zip(keys, (lower, upper), strict=True):
-            if (
-                path is not None
-                and path.lost_after_peak
-                and record.status == CONVERGED
-                and (key == self.key or upper is not lower)
-            ):
-                record.warnings.append(
-                    safety_warnings.lost_after_peak(record, key, self._value(path.t) / self._value(path.limit))
-                )
+            return
+        record.safety = replace(result, davis=self._limit_of(lower), associated=self._limit_of(upper))
+        paths = {result.name: lower}
+        if upper is not lower:
+            paths[f"associated {result.name}"] = upper
+        for name, path in paths.items():
+            if path is not None and path.lost_after_peak:
+                fallen_to = self._value(path.t) / self._value(path.limit)
+                record.warnings.append(safety_warnings.lost_after_peak(record.name, name, fallen_to))

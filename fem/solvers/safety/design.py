@@ -17,6 +17,7 @@ from fem.model.phases import Phase
 from fem.model.tables.stages import Safety
 from fem.solvers.limits.load_edges import Crumb, crumb_of
 from fem.solvers.limits.marking import Slip
+from fem.solvers.outcomes import DesignResult
 from fem.solvers.record import COLLAPSED, CONVERGED, Fields, Record
 from fem.solvers.safety.adaptation import Adaptation
 from fem.solvers.safety.analysis import design_reduction
@@ -39,7 +40,7 @@ class _Margin:
 
     @property
     def value(self) -> float | None:
-        return self.record.figures["factor_of_safety"]
+        return self.record.limits.value
 
     @property
     def made_by_holding(self) -> bool:
@@ -61,7 +62,7 @@ class _Margin:
     @property
     def surely_fails(self) -> bool:
         """Whether the ground would fail with any dilation."""
-        upper = self.record.figures["factor_of_safety_associated"]
+        upper = self.record.limits.associated.value
         return self.fails and upper is not None and upper < 1
 
 
@@ -76,7 +77,7 @@ def design_stage(construction: Construction, phase: Phase, report: Report) -> Re
             record = _with_forces(
                 construction, phase, margin, lambda share: report(SEARCHING + (1 - SEARCHING) * share)
             )
-    record.figures |= {"design": design.factors, "design_margin": None, "mesh_error": None}
+    record.design = DesignResult(design.factors)
     if margin is not None:
         record = _judged(construction, record, margin)
     elif record.status == COLLAPSED:
@@ -97,7 +98,7 @@ def _margin(construction: Construction, phase: Phase, report: Report) -> _Margin
     factor, crumbs = design_reduction(phase.stage.design).factor, list[Crumb]()
 
     def is_failing_crumb(record: Record) -> bool:
-        return record.figures["factor_of_safety"] < 1 and crumb_of(domain, phase, record, factor) is not None
+        return (record.limits.value or 0.0) < 1 and crumb_of(domain, phase, record, factor) is not None
 
     while True:
         held_area = float(domain.cut.mesh.areas[domain.held].sum()) if domain.held.any() else 0.0
@@ -121,19 +122,19 @@ def _with_forces(construction: Construction, phase: Phase, margin: _Margin | Non
 
 
 def _without_forces(searched: Record) -> Record:
-    kept = ("time", "kh", "kv", "dynamic_relaxation", "seepage", "water_balance", "heave_factor")
-    figures = {key: value for key, value in searched.figures.items() if key in kept}
-    return replace(searched, figures=figures, fields=None, curve=None, cracking=None)
+    return replace(searched, safety=None, fields=None, curve=None, cracking=None)
 
 
 def _judged(construction: Construction, record: Record, margin: _Margin) -> Record:
+    assert record.design is not None
     domain, searched = construction.domain, margin.record
     if margin.fails or not margin.made_by_holding:
-        record.figures |= {"design_margin": margin.value, "mesh_error": searched.figures["mesh_error"]}
+        record.design = replace(record.design, margin=margin.value, mesh_error=searched.limits.mesh_error)
     if margin.fails:
         if record.fields is None and searched.mechanism is not None:
-            record = replace(_without_forces(searched), figures=record.figures)
-        record.status, record.share = COLLAPSED, searched.figures["factor_of_safety"]
+            record = replace(_without_forces(searched), design=record.design)
+        record.status = COLLAPSED
+        record.carried = margin.value or 0.0
         record.warnings.append(design_warnings.failed(domain, searched, has_forces=record.fields is not None))
     elif record.status == COLLAPSED:
         record.warnings.append(design_warnings.collapsed(record.name))

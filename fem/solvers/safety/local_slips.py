@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from fem.solvers.limits.marking import Slip
 from fem.solvers.record import Record
-from fem.solvers.safety.analysis import Examination
+from fem.solvers.safety.analysis import SafetyAnalysis
 
 SHRINKING = 0.7  # a slip whose area falls to under this fraction in a round may have no size of its own
 FEW_CELLS = 4  # and such a slip is no thicker than so many of its cells
@@ -39,33 +39,34 @@ def shrinks(rounds: Sequence[Record]) -> bool:
     return slips[-1].thickness < FEW_CELLS * cell and all(b.area < SHRINKING * a.area for a, b in pairwise(slips))
 
 
-def deeper_mechanism(first: Examination, local: Record) -> Record | None:
-    """It is sought on the stage's first mesh. Its figures give the `held_depth` of the ground that was kept elastic.
+def deeper_mechanism(first: SafetyAnalysis, local: Record) -> Record | None:
+    """It is sought on the stage's first mesh, with more and more of the ground round the local slip kept elastic.
 
     There is none if every slip only passes round that ground, as in uniform sand.
     """
-    domain, key = first.construction.domain, first.key
+    domain = first.construction.domain
     mesh, active = domain.mesh, domain.active_cells(first.phase)
     sizes, seeds = np.sqrt(mesh.areas), _places(local)
     distance = KDTree(seeds).query(mesh.centroids)[0]
     depth = max(_slip(local).thickness, sizes[np.where(active, distance, np.inf).argmin()])
-    earlier, held = None, np.zeros_like(active)
+    earlier: Record | None = None
+    held = np.zeros_like(active)
     for _ in range(TRIES):
-        while np.array_equal(zone := active & (distance < depth + sizes / 2), held) and not np.array_equal(
-            zone, active
-        ):
+        zone = active & (distance < depth + sizes / 2)
+        while np.array_equal(zone, held) and not np.array_equal(zone, active):
             depth *= GROWTH
-        held, record = zone, first.with_held(zone)
-        if not record.figures[key] or record.mechanism is None:
+            zone = active & (distance < depth + sizes / 2)
+        held = zone
+        record = first.with_held(held)
+        if not (factor := record.limits.value) or record.mechanism is None:
             return None
-        if record.figures[key] < DISTINCT * local.figures[key]:
+        if factor < DISTINCT * (local.limits.value or 0.0):
             seeds = np.vstack([seeds, _places(record)])
             distance = KDTree(seeds).query(mesh.centroids)[0]
             continue
-        if earlier is not None and abs(record.figures[key] / earlier.figures[key] - 1) < SAME_FACTOR:
+        if earlier is not None and abs(factor / (earlier.limits.value or np.inf) - 1) < SAME_FACTOR:
             return earlier
-        figures = record.figures | {"held_depth": float(depth)}
-        earlier = replace(record, fields=None, curve=None, warnings=[], figures=figures)
+        earlier = replace(record, fields=None, curve=None, warnings=[])
         depth *= GROWTH
     return None
 

@@ -11,6 +11,7 @@ from numpy import ndarray as Array
 from elements.part import Strengths
 from fem.model.phases import Phase, lead_up
 from fem.model.tables.stages import Solver
+from fem.solvers.outcomes import Limit, SafetyResult
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging.construction import Construction
 from fem.solvers.staging.volume_loss import advance
@@ -83,22 +84,28 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
     while high > (1 + BRACKET) * low and high > LEAST and low < MOST:
         factor = STRIDE * low if high == np.inf else high / STRIDE if low == 0 else float(np.sqrt(low * high))
         low, high = (factor, high) if stands(factor) else (low, factor)
-    record = replace(trials[low or high], name=phase.stage.name, status=CONVERGED, iterations=iterations, warnings=[])
-    record.figures = {
-        "factor_of_safety": low if high < np.inf else None,
-        "factor_of_safety_associated": None,
-        "mesh_error": None,
-    }
-    record.figures["dynamic_relaxation"] = any(trial.figures["dynamic_relaxation"] for trial in trials.values())
+    record = replace(
+        trials[low or high],
+        name=phase.stage.name,
+        kind="safety",
+        status=CONVERGED,
+        iterations=iterations,
+        dynamic_relaxation=any(trial.dynamic_relaxation for trial in trials.values()),
+        history=None,
+        volume_loss=None,
+        warnings=[],
+    )
+    # The bracket's top may have stalled short of a mechanism. The lowest factor that showed one is the bound.
+    shown = min((factor for factor, trial in trials.items() if trial.status == COLLAPSED), default=np.inf)
     if high == np.inf:
-        record.figures["factor_of_safety_exceeds"] = low
+        record.safety = SafetyResult(on_load=False, davis=Limit(exceeds=low))
+    elif shown > (1 + UNDECIDED) * high:
+        record.safety = SafetyResult(on_load=False)
+        record.status = NOT_CONVERGED
+        record.fields = None
     else:
-        # The bracket's top may have stalled short of a mechanism. The lowest factor that showed one is the bound.
-        shown = min((factor for factor, trial in trials.items() if trial.status == COLLAPSED), default=np.inf)
-        if shown > (1 + UNDECIDED) * high:
-            record.status, record.fields, record.figures["factor_of_safety"] = NOT_CONVERGED, None, None
-        else:
-            record.figures["failing_stage"] = trials[shown].name
-            record.mechanism = trials[shown].mechanism if (trials[shown].active == record.active).all() else None
-    record.warnings += safety_warnings.after_safety(fresh.domain, record, "factor_of_safety")
+        record.safety = SafetyResult(on_load=False, davis=Limit(low), failing_stage=trials[shown].name)
+        same_ground = (trials[shown].active == record.active).all()
+        record.mechanism = trials[shown].mechanism if same_ground else None
+    record.warnings += safety_warnings.after_safety(fresh.domain, record)
     return record

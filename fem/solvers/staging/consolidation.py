@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -14,7 +13,8 @@ from fem.solvers.discretisation.system import System, gather
 from fem.solvers.equilibrium.stepping import LABOURING, LOOSEST, ON_THE_WAY, Stepper
 from fem.solvers.limits.bounds import Bounds
 from fem.solvers.limits.path import Path
-from fem.solvers.staging.time_history import Readings
+from fem.solvers.outcomes import TimeHistory
+from fem.solvers.staging.time_history import Recorder
 from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.drainage import Drainage
 from fem.solvers.water.fitting import smoothed_excess
@@ -88,10 +88,10 @@ class Consolidation:
             self._drawn_down[nodes] = np.maximum(old - new, 0)
         self._drawn_down *= self.drainage.used
 
-    def run(self, time: float, since_loading: float, displacement: Array, report: Report) -> dict[str, Any]:
+    def run(self, time: float, since_loading: float, displacement: Array, report: Report) -> TimeHistory:
         """Start at a time, some days after the last loading, with the displacement so far. Returns the readings."""
         stage, domain, self.report = self.phase.stage, self.domain, report
-        self.readings = Readings(domain, self.phase, time, displacement)
+        self.readings = Recorder(domain, self.phase, time, displacement)
         self.readings.take(0.0, self.displacement, smoothed_excess(domain) or [])
         with self.drainage.flowing():
             self.system = System(domain.parts, domain.unknowns, self.fixed)
@@ -108,7 +108,7 @@ class Consolidation:
             and self.peak > self._small()
         ):
             self.warnings.append(water_warnings.too_short(stage.name, elapsed, needed))
-        return self.readings.rows
+        return self.readings.history
 
     def _read(self) -> None:
         self.readings.take(self.time, self.displacement, [part.excess for part in self.domain.waters])

@@ -172,10 +172,17 @@ class Construction:
 
     def blank_record(self, phase: Phase) -> Record:
         domain = self.domain
-        record = Record(phase.stage.name, domain.cut.mesh, domain.active_cells(phase), domain.cell_materials(phase))
-        record.figures |= {key: value for key, value in (("kh", phase.kh), ("kv", phase.kv)) if value}
-        record.figures |= {"dynamic_relaxation": False, "time": self.history.time}
-        return record
+        stage = phase.stage
+        return Record(
+            stage.name,
+            domain.cut.mesh,
+            domain.active_cells(phase),
+            domain.cell_materials(phase),
+            kind="design" if stage.design else "safety" if stage.safety else "construction",
+            time=self.history.time,
+            kh=phase.kh,
+            kv=phase.kv,
+        )
 
     def start_in(self, phase: Phase, age: dict[Item, int]) -> None:
         """Put in place what a stage has, free of stress and with its jacks locked off, without the stages before it."""
@@ -216,7 +223,7 @@ class Construction:
         """Find the equilibrium of a stage that has been prepared. A crumb at a load's edge does not stop it."""
         start, crumbs = self.snapshot(), list[Crumb]()
         while True:
-            record = replace(prepared, figures=dict(prepared.figures), warnings=list(prepared.warnings))
+            record = prepared.copy()
             self._settle(phase, record, report)
             if record.status != COLLAPSED or len(crumbs) == MOST_CRUMBS:
                 break
@@ -284,11 +291,11 @@ class Construction:
         stepper = Stepper(system, forces, moves, self.model.solver, bounds)
         stepper.run(phase.stage.steps, report, self.history.greatest)
         collapse = bounds.collapse() if stepper.share < 1 else None
-        record.share, record.increments, record.iterations = stepper.share, stepper.increments, system.iterations
-        record.figures["dynamic_relaxation"] = stepper.relaxed
+        record.carried, record.increments, record.iterations = stepper.share, stepper.increments, system.iterations
+        record.dynamic_relaxation = stepper.relaxed
         self.move(stepper.displacement)
         if stepper.share < 1:
-            record.share = max(record.share, collapse.limit if collapse else 0.0)
+            record.carried = max(record.carried, collapse.limit if collapse else 0.0)
             self._fail(record, collapse)
             record.warnings.append(stage_warnings.failure(self.domain, record))
         return stepper.force, stepper.size
@@ -301,10 +308,10 @@ class Construction:
         run = Consolidation(self.groundwater, phase, self.system(phase), forces, moves, self.strengths)
         if phase.stage.duration and (earlier := lead_up(self.phases, phase)):
             run.open_drains(self.groundwater, earlier[-1], wetting.new_drains(self.model, earlier, phase))
-        record.figures["history"] = run.run(history.time, history.time - history.loaded, history.displacement, report)
-        record.share, record.increments = run.share, record.increments + run.increments
+        record.history = run.run(history.time, history.time - history.loaded, history.displacement, report)
+        record.carried, record.increments = run.share, record.increments + run.increments
         record.iterations += run.iterations
-        record.figures["dynamic_relaxation"] |= run.relaxed
+        record.dynamic_relaxation |= run.relaxed
         self.move(run.displacement)
         self._pass_time(run.time, record)
         record.warnings += run.warnings
@@ -317,7 +324,7 @@ class Construction:
 
     def _pass_time(self, days: float, record: Record) -> None:
         self.history = replace(self.history, time=self.history.time + days)
-        record.figures["time"] = self.history.time
+        record.time = self.history.time
 
     def _fail(self, record: Record, collapse: Path | None) -> None:
         record.status = NOT_CONVERGED if collapse is None else COLLAPSED
@@ -393,7 +400,7 @@ class Construction:
         weight += of_surcharge
         unbalanced = weight + water_forces(self.groundwater, phase) - domain.internal()
         imbalance = system.norm(unbalanced) / (system.norm(weight) or 1.0)
-        record.figures["initial_imbalance"] = imbalance
+        record.initial_imbalance = imbalance
         # A joint carries nothing where it meets the surface, so round-off alone can open it.
         shed = system.norm(system.committed_forces() - system.internal(np.zeros(domain.size)))
         beyond = system.at_strength and shed > ROUND_OFF * system.norm(weight)

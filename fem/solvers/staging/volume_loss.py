@@ -26,6 +26,7 @@ from fem.solvers.discretisation.surface import area_above_zero, surface_nodes
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.stepping import Stepper
 from fem.solvers.limits.bounds import Bounds
+from fem.solvers.outcomes import VolumeLoss
 from fem.solvers.record import CONVERGED, NOT_CONVERGED, Record
 from fem.solvers.staging.construction import Construction, Snapshot, Unreleased
 from fem.solvers.staging.openings import Opening
@@ -114,15 +115,18 @@ class _Bore:
         self.caves_after: _Closure | None = None
         best, loss = self._search()
         construction.restore(best.snapshot)
-        notes, figures = record.warnings, record.figures
+        prepared = record
         if self.lined:
             record = construction.advance(self.lined, self.report)
         else:
             record = construction.settle(self.bare, construction.blank_record(self.bare), self.report)
-        record.figures = figures | record.figures | {"relax": self._share(best.released), "volume_loss": loss}
-        record.figures["dynamic_relaxation"] |= self.relaxed
+        if not self.lined:  # the stage's flow was found when it was prepared
+            record.seepage, record.flow_net = prepared.seepage, prepared.flow_net
+            record.water_balance = record.water_balance if prepared.water_balance is None else prepared.water_balance
+        record.volume_loss = VolumeLoss(self._share(best.released), loss)
+        record.dynamic_relaxation |= self.relaxed
         record.iterations, record.increments = record.iterations + self.iterations, record.increments + self.increments
-        record.warnings = list(dict.fromkeys(notes + record.warnings))
+        record.warnings = list(dict.fromkeys(prepared.warnings + record.warnings))
         record.warnings += self._never_lined(best)
         if loss is not None and abs(loss / self.target - 1) > MISSED:
             return self._missed(record, best, loss)
@@ -149,7 +153,7 @@ class _Bore:
         elif best.released == 0 and loss > self.target:
             record.warnings.append(f"Stage {record.name!r}: {start}, even with the lining in before the ground moves.")
         else:
-            record.status, record.fields, record.share = NOT_CONVERGED, None, min(loss / self.target, 1.0)
+            record.status, record.fields, record.carried = NOT_CONVERGED, None, min(loss / self.target, 1.0)
             record.warnings.append(f"Stage {record.name!r} did not converge, and has no results: {start} at best.")
         return record
 

@@ -11,7 +11,7 @@ from fem.model.phases import Phase
 from fem.solvers.record import NOT_CONVERGED, Record
 from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.free_surface import BALANCED
-from fem.solvers.water.outflow import Worst, exit_gradient, flow_net, heave_factor, seepage_figures
+from fem.solvers.water.outflow import Worst, exit_gradient, flow_net, heave_factor, seepage_result
 from fem.solvers.water.pressure import Groundwater
 
 
@@ -55,14 +55,15 @@ def describe_flow(water: Groundwater, phase: Phase, record: Record) -> None:
         return
     (seepage := water.seepage(phase)).solve()
     gradient = exit_gradient(water, phase)
-    record.flow_net, record.figures["seepage"] = flow_net(seepage), seepage_figures(seepage, gradient)
-    record.figures["water_balance"] = seepage.flow.balance
+    record.flow_net = flow_net(seepage)
+    record.seepage = seepage_result(seepage, gradient)
+    record.water_balance = seepage.flow.balance
     record.warnings += water_warnings.after_seepage(record.name, seepage, gradient)
 
 
 def require_balance(record: Record, balance: float) -> None:
     """Fail a stage whose consolidation has lost or made water."""
-    record.figures["water_balance"] = float(np.maximum(balance, record.figures.get("water_balance", 0.0)))
+    record.water_balance = float(np.maximum(balance, record.water_balance or 0.0))
     if not balance <= BALANCED:
         record.status = NOT_CONVERGED
         record.warnings.append(water_warnings.unbalanced(record.name, balance))
@@ -72,7 +73,7 @@ def describe_heave(water: Groundwater, phase: Phase, record: Record) -> None:
     """Put the risk of heave in a stage's record, with the excess pressures as they stand."""
     if phase.water.steady or phase.water.regions:
         factor = min(filter(None, _heave_factors(water, phase)), default=None, key=lambda worst: worst.value)
-        record.figures["heave_factor"] = factor and factor.value
+        record.heave_factor = np.inf if factor is None else factor.value
         record.warnings += [each for each in water_warnings.heave(record.name, factor) if each not in record.warnings]
 
 

@@ -68,7 +68,7 @@ def collapsed(stage: str) -> str:
 
 
 def failed(domain: Domain, searched: Record, has_forces: bool) -> str:
-    margin, upper = (searched.figures[key] for key in ("factor_of_safety", "factor_of_safety_associated"))
+    margin, upper = searched.limits.value, searched.limits.associated.value
     sentences = [f"Stage {searched.name!r}: the design check FAILS. Its margin is {margin:.3f}, and it needs 1."]
     if upper is not None and upper >= 1:
         sentences.append(f"With associated flow it would be {upper:.3f}, so check the dilation that was given.")
@@ -80,12 +80,12 @@ def failed(domain: Domain, searched: Record, has_forces: bool) -> str:
 
 
 def possible_error(searched: Record) -> float:
-    error = searched.figures["mesh_error"]
+    error = searched.limits.mesh_error
     return UNKNOWN_ERROR if error is None else error
 
 
 def narrow_pass(searched: Record) -> Iterator[str]:
-    stage, margin, error = f"Stage {searched.name!r}", *map(searched.figures.get, ("factor_of_safety", "mesh_error"))
+    stage, margin, error = f"Stage {searched.name!r}", searched.limits.value, searched.limits.mesh_error
     if searched.status != CONVERGED:
         yield (
             f"{stage}: no margin was found, so the design check rests on one mesh, which may overstate the strength. "

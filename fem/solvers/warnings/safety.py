@@ -18,15 +18,15 @@ TAKES_UP = 0.1  # a structure whose force grows by more than this share on the w
 
 def own_changes_failed(staged: Record) -> str:
     return (
-        f"Stage {staged.name!r}: at full strength the ground carried only {staged.share:.1%} of this stage's changes, "
-        "so the search for a limit began from there."
+        f"Stage {staged.name!r}: at full strength the ground carried only {staged.carried:.1%} of this stage's "
+        "changes, so the search for a limit began from there."
     )
 
 
-def lost_after_peak(record: Record, key: str, share: float) -> str:
+def lost_after_peak(stage: str, name: str, fallen_to: float) -> str:
     return (
-        f"Stage {record.name!r}: the path to the {key.replace('_', ' ')} was lost after its peak. It had fallen to "
-        f"{share:.0%} of the peak. Held above the peak the ground ran away, so the peak is taken as the limit."
+        f"Stage {stage!r}: the path to the {name} was lost after its peak. It had fallen to "
+        f"{fallen_to:.0%} of the peak. Held above the peak the ground ran away, so the peak is taken as the limit."
     )
 
 
@@ -37,22 +37,22 @@ def unfinished(stage: str, failed: str) -> str:
     )
 
 
-def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
-    stage, value, name = f"Stage {record.name!r}", record.figures[key], key.replace("_", " ")
+def after_safety(domain: Domain, record: Record) -> list[str]:
+    stage, value, name = f"Stage {record.name!r}", record.limits.value, record.limits.name
     if record.status == NOT_CONVERGED:
         return [f"{stage} did not converge: no mechanism was reached, so there is no {name}."]
     if value is None:
-        return [f"{stage}: no mechanism forms up to a {name} of {record.figures[f'{key}_exceeds']:.3g}."]
+        return [f"{stage}: no mechanism forms up to a {name} of {record.limits.davis.exceeds:.3g}."]
     warnings = []
     if value == 0:
         warnings.append(f"{stage}: the ground collapses even at the least {name} tried, so it is given as 0.")
-    elif value < 1 and "critical_kh" not in record.figures:
-        upper = record.figures[f"{key}_associated"] or value
-        verdict = "the ground does not stand" if upper < 1 else "whether the ground stands rests on its dilation"
+    elif value < 1 and record.limits.kh is None:
+        could_stand = (record.limits.associated.value or value) >= 1
+        verdict = "whether the ground stands rests on its dilation" if could_stand else "the ground does not stand"
         warnings.append(f"{stage}: the {name} is {value:.3f}, which is under 1: {verdict}.")
     if record.cracking is not None:  # cracks are local by nature, and a multiplier's size is the user's choice
-        return warnings if key == "factor_of_safety" or not value else []
-    upper = record.figures[f"{key}_associated"]
+        return warnings if not (record.limits.on_load and value) else []
+    upper = record.limits.associated.value
     if upper and value and upper > (1 + APART) * value:
         warnings.append(
             f"{stage}: dilation governs the {name}. It is {value:.3f} for Davis's ground and {upper:.3f} with "
@@ -62,7 +62,7 @@ def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
         )
     if not domain.mesh.quadratic:
         warnings.append(f'{stage}: linear elements overstate the {name}, often by 5 to 10%. Use element = "q8".')
-    if record.mechanism is not None and record.figures.get("mesh_error") is None:
+    if record.mechanism is not None and record.limits.mesh_error is None:
         slip = Slip.of(record.mesh, record.active, record.mechanism)
         if 0 < slip.cells.sum() <= FEW_CELLS:
             warnings.append(
@@ -73,16 +73,16 @@ def after_safety(domain: Domain, record: Record, key: str) -> list[str]:
     return warnings
 
 
-def mesh_error(record: Record, key: str, good_enough: float, settled: float | None) -> list[str]:
+def mesh_error(record: Record, good_enough: float, settled: float | None) -> list[str]:
     """For a stage that set out to adapt its mesh. `settled` is the change that `refine` aims for."""
-    start = f"Stage {record.name!r}: the {key.replace('_', ' ')}"
-    error, change = record.figures["mesh_error"], record.figures["refinement_change"]
-    if error is None:
+    start = f"Stage {record.name!r}: the {record.limits.name}"
+    error, change = record.limits.mesh_error, record.limits.last_change
+    if error is None or change is None:
         return [
             f"{start} could not be checked on a finer mesh, which was too large or gave no result. "
             "Its error is unknown, and is likely to be on the unsafe side."
         ]
-    ample = key == "factor_of_safety" and record.figures[key] > AMPLE and error < LARGE_ERROR
+    ample = not record.limits.on_load and (record.limits.value or 0) > AMPLE and error < LARGE_ERROR
     if error >= good_enough and not ample:
         return [
             f"{start} may be {error:.1%} too high. It still moved by {change:+.1%} in the last refinement that "
@@ -93,34 +93,34 @@ def mesh_error(record: Record, key: str, good_enough: float, settled: float | No
     )
 
 
-def not_adapted(record: Record, key: str) -> str:
+def not_adapted(record: Record) -> str:
     return (
-        f"Stage {record.name!r}: the ground softens, so the {key.replace('_', ' ')} is that of one mesh. "
+        f"Stage {record.name!r}: the ground softens, so the {record.limits.name} is that of one mesh. "
         "Its error is not known. Give safety = { adapt = true } to try finer meshes, which is slow, or adapt = false "
         "to accept it."
     )
 
 
-def in_slice(record: Record, key: str) -> str:
+def in_slice(record: Record) -> str:
     return (
-        f"Stage {record.name!r}: a slice is not adapted, so the {key.replace('_', ' ')} is that of one mesh. It is "
+        f"Stage {record.name!r}: a slice is not adapted, so the {record.limits.name} is that of one mesh. It is "
         "likely to be a few percent too high. Run `terrafem verify` to try a finer mesh, or give safety = "
         "{ adapt = false } to accept it."
     )
 
 
-def local_slip(record: Record, key: str, length: str) -> str:
+def local_slip(record: Record, length: str) -> str:
     assert record.mechanism is not None
-    slip, name = Slip.of(record.mesh, record.active, record.mechanism), key.replace("_", " ")
+    slip, name = Slip.of(record.mesh, record.active, record.mechanism), record.limits.name
     found = (
-        f"Stage {record.name!r}: the {name} of {record.figures[key]:.3f} is that of a slip that shrinks with the "
+        f"Stage {record.name!r}: the {name} of {record.limits.value:.3f} is that of a slip that shrinks with the "
         f"cells. On the last mesh it is {slip.length:.2g} {length} long and {slip.thickness:.2g} {length} thick, near "
         f"{slip.where}."
     )
     if record.deeper is None:
         return f"{found} No separate, deeper mechanism was found. If the soil has any cohesion there, give it."
     return (
-        f"{found} With that slip held, the next mechanism has {record.deeper.figures[key]:.3f} on the first mesh. "
+        f"{found} With that slip held, the next mechanism has {record.deeper.limits.value:.3f} on the first mesh. "
         "The plot 'deeper_mechanism' shows that one."
     )
 

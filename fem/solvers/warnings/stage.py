@@ -66,11 +66,11 @@ def at_rest(stage: str, imbalance: float, yielding: bool) -> list[str]:
 def failure(domain: Domain, record: Record) -> str:
     if record.status == COLLAPSED:
         return (
-            f"Stage {record.name!r} collapsed: a mechanism formed at {record.share:.1%} of its load. "
+            f"Stage {record.name!r} collapsed: a mechanism formed at {record.carried:.1%} of its load. "
             f"It has no results. {mechanism(domain, record)} {AFTER_COLLAPSE}"
         )
     return (
-        f"Stage {record.name!r} did not converge beyond {record.share:.1%} of its load, and has no results. "
+        f"Stage {record.name!r} did not converge beyond {record.carried:.1%} of its load, and has no results. "
         f"{NO_MECHANISM}"
     )
 

@@ -270,7 +270,7 @@ def too_short(stage: str, duration: float, needed: float) -> str:
 
 def stalled(domain: Domain, record: Record, time: float, lifts: bool) -> str:
     """`lifts` says that only suction was holding the mechanism."""
-    ramp = f", with {record.share:.0%} of its changes made" if record.share < 1 else ""
+    ramp = f", with {record.carried:.0%} of its changes made" if record.carried < 1 else ""
     if record.status == COLLAPSED:
         formed = f"Stage {record.name!r} collapsed: a mechanism formed after {time:.3g} days{ramp}. It has no results."
         return f"{formed} {stage_warnings.mechanism(domain, record, lifts)} {stage_warnings.AFTER_COLLAPSE}"

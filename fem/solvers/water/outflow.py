@@ -4,7 +4,6 @@ ground."""
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
@@ -12,6 +11,7 @@ from numpy import ndarray as Array
 from fem.model.phases import Phase
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.probes import Probes
+from fem.solvers.outcomes import SeepageResult
 from fem.solvers.record import FlowNet
 from fem.solvers.water.boundaries import EXITS
 from fem.solvers.water.fitting import smoothed_excess
@@ -118,13 +118,7 @@ def phreatic_lines(seepage: Seepage) -> list[list[list[float]]]:
     return [(line if line[0, 0] <= line[-1, 0] else line[::-1]).tolist() for line in lines]
 
 
-def seepage_figures(seepage: Seepage, gradient: Worst | None) -> dict[str, Any]:
+def seepage_result(seepage: Seepage, gradient: Worst | None) -> SeepageResult:
     inflow, outflow, discharges = seepage.discharges()
-    return {
-        "inflow": inflow,
-        "outflow": outflow,
-        "discharges": discharges,
-        "mesh_error": seepage.error,
-        "exit_gradient": gradient and gradient.value,
-        "phreatic_lines": phreatic_lines(seepage),
-    }
+    steepest = None if gradient is None else gradient.value
+    return SeepageResult(inflow, outflow, discharges, seepage.error, steepest, phreatic_lines(seepage))

@@ -46,7 +46,7 @@ class SoilMixAssessment:
             material,
             [COARSE if study.section == corner.WHOLE else APPROXIMATE],
         )
-        self.stages = {stage.name: stage for stage in run.stages if stage.record.figures.get("collapse_multiplier")}
+        self.stages = {stage.name: stage for stage in run.stages if stage.is_safety and stage.record.limits.value}
         for section in self.stages.keys() - {"BB"}:
             if (ratio := self._bar_stress(section) / study.steel_yield) > 1:
                 self.warnings.append(
@@ -84,7 +84,7 @@ class SoilMixAssessment:
 
     def _section(self, section: str, stage: StageData) -> dict[str, Any]:
         study, angle = self.study, math.radians(self.study.angle(section))
-        multiplier, first = stage.record.figures["collapse_multiplier"], self.first_crack(section)
+        multiplier, first = stage.record.limits.value or 0.0, self.first_crack(section)
         failure = multiplier * self.unit_load(section)
         along_load = np.array([math.cos(angle), math.sin(angle), 0]) * study.thickness(section) / failure
         if section == corner.WHOLE:
@@ -92,7 +92,7 @@ class SoilMixAssessment:
         shares = {"bar": 0.0, "springs": 0.0, "auxiliary": 0.0}
         for name, force in stage.fields.reactions.items():
             shares[kind if (kind := name.split()[-1]) in shares else "bar"] += float(force @ along_load)
-        summary = {
+        summary: dict[str, Any] = {
             "first_crack_load": first,
             "failure_load": failure,
             "failure_stress": multiplier * self.material.compressive_strength,

@@ -32,16 +32,16 @@ class WallAssessment:
         solved = {stage.name: stage for stage in run.stages if stage.status == "converged"}
         self.cases = {name: solved[name] for name in CASES if name in solved}
         self.factors = {
-            kind: solved[f"{kind} safety"].record.figures for kind in SAFETY_TARGETS if f"{kind} safety" in solved
+            kind: solved[f"{kind} safety"].record.limits.davis for kind in SAFETY_TARGETS if f"{kind} safety" in solved
         }
         self.checks = [
             Check(
                 f"{kind} factor of safety",
-                figures.get("factor_of_safety_exceeds", figures["factor_of_safety"]),
+                limit.exceeds or limit.value or 0.0,
                 SAFETY_TARGETS[kind],
                 True,
             )
-            for kind, figures in self.factors.items()
+            for kind, limit in self.factors.items()
         ]
         self.checks += monolithic.checks(*self.inputs) + blocky.checks(*self.inputs)
         self.warnings = [f"The wall fails a check: {check}." for check in self.checks if not check.passes]
@@ -52,7 +52,7 @@ class WallAssessment:
         return {
             "gauge": self.gauge,
             "cases": {name: self._case(stage) for name, stage in self.cases.items()},
-            **{f"{kind}_factor_of_safety": figures["factor_of_safety"] for kind, figures in self.factors.items()},
+            **{f"{kind}_factor_of_safety": limit.value for kind, limit in self.factors.items()},
             "checks": {check.name: check.summary() for check in self.checks},
             "properties": blocky.properties(*self.inputs) | correlations.properties(*self.inputs),
         }

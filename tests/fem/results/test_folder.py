@@ -68,7 +68,7 @@ def test_a_kill_at_any_step_loses_nothing_and_leaves_nothing(tmp_path, monkeypat
 
 def test_a_folder_is_refused_while_in_use_and_free_once_its_user_is_killed(tmp_path):
     code = (
-        "import pathlib; from fem.results.folder import replacing\n"
+        "import pathlib; from fem.results.files.folder import replacing\n"
         "with replacing(pathlib.Path('out')) as scratch: (scratch / 'half').touch(); print(flush=True); input()"
     )
     options = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | {"PYTHONPATH": str(ROOT)})

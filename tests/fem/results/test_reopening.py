@@ -153,3 +153,26 @@ def test_a_bored_tunnel_with_a_design_stage_of_the_second_release_opens_whole(tm
     assert bore["trough"]["tunnels"][0]["trough_factor"] == 0.4
     results.write(tmp_path)
     assert (tmp_path / "profile-lining.png").exists()
+
+
+def assert_within(saved, found):
+    """Every saved value is there, and is the same."""
+    if isinstance(saved, dict):
+        for key, value in saved.items():
+            assert_within(value, found[key])
+    elif isinstance(saved, list):
+        assert len(saved) == len(found)
+        for value, other in zip(saved, found, strict=True):
+            assert_within(value, other)
+    else:
+        assert found == (pytest.approx(saved, rel=1e-9, abs=1e-9) if isinstance(saved, float) else saved)
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("format-1*.npz")), ids=lambda path: path.stem)
+def test_the_records_of_format_1_give_the_summary_that_was_saved_with_them(path, tmp_path):
+    """Points and troughs are worked out from the fields, by rules that may since have been corrected."""
+    results = fem.open_results(path)
+    results.save(tmp_path / "again.npz")
+    for opened in (results, fem.open_results(tmp_path / "again.npz")):
+        for saved, stage in zip(archive.read(path)["summary"]["stages"], opened.stages, strict=True):
+            assert_within({k: v for k, v in saved.items() if k not in ("points", "trough")}, stage.summary())

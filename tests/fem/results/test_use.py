@@ -76,7 +76,7 @@ def test_a_damaged_foreign_or_newer_file_is_refused(tmp_path, monkeypatch):
     with pytest.raises(fem.InputError, match="exists"):
         results.save(path)
     with monkeypatch.context() as patch:
-        patch.setattr(archive, "FORMAT", 2)
+        patch.setattr(archive, "FORMAT", 3)
         results.save(tmp_path / "newer")
     with pytest.raises(fem.InputError, match="newer"):
         fem.open_results(tmp_path / "newer")
