@@ -27,7 +27,7 @@ from materials.kernels.tensors import (
     principal_values,
 )
 from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
-from materials.material import Material
+from materials.material import Material, Sample
 from materials.models import tresca
 from materials.models.elastic import Linear
 
@@ -189,10 +189,12 @@ class Solid(Part):
     def stress_dependent(self) -> bool:
         return any(law.secant_moduli for law, _ in self.laws)
 
-    def state_of(self, material: int) -> Array:
-        """The committed state (cell, point) of the active cells of one material."""
+    def sample_of(self, material: int) -> Sample:
+        """The committed points of the active cells of one material."""
+        cells = self.active & (self.committed["material"] == material)
         state = self.committed.get(self._state_keys[material], self._no_state)
-        return state[self.active & (self.committed["material"] == material)]
+        arrays = self.geometry.positions, self.committed["stress"], state
+        return Sample(*(values[cells].reshape(-1, *values.shape[2:]) for values in arrays))
 
     def restore(self, state: State) -> None:
         super().restore(state)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy import ndarray as Array
@@ -54,6 +54,14 @@ def one_or_two(value: Any) -> Any:
 
 # The report reads the dimension to show the unit.
 Permeabilities = Annotated[Permeability | float, BeforeValidator(one_or_two), _SPEED]
+
+
+class Sample(NamedTuple):
+    """The integration points of one material, in a flat list."""
+
+    positions: Array
+    stress: Array
+    state: Array
 
 
 class Material(Table):
@@ -161,10 +169,24 @@ class Material(Table):
 
     def coulomb_strength(self, y: Array) -> tuple[Array | float, float] | None:
         """Its cohesion and tan(friction), if it has them."""
-        if (friction := getattr(self, "friction", None)) is None:
-            return None
-        envelope = self.envelope(y)
-        return envelope[0] if envelope else getattr(self, "cohesion", 0.0), math.tan(math.radians(friction))
+        return None
+
+    @property
+    def friction_angle(self) -> float:
+        """In degrees. It is zero if the material has no one angle."""
+        return 0.0
+
+    @property
+    def dilates(self) -> bool:
+        return False
+
+    def unfit_for_plane_stress(self) -> tuple[str, str] | None:
+        """A key that plane stress cannot have, and why."""
+        return ("drainage", "plane stress traps no water") if self.undrained else None
+
+    def doubts_about(self, points: Sample, initial: bool) -> Iterator[str]:
+        """What must be known of its state after a stage. Each is a sentence that lacks only the material's name."""
+        return iter(())
 
     def widest_band(self, units: Units) -> float:
         """The widest crack band that can soften without snapping back."""

@@ -155,7 +155,7 @@ def _check_boundary(mesh: Mesh) -> None:
     """Find unjoined or overlapping cells. After the other checks, their boundary must touch or enclose itself."""
     import shapely
 
-    pairs = mesh.edges.nodes[np.flatnonzero(mesh.edges.right < 0), :2]
+    pairs = mesh.edges.nodes[np.flatnonzero(mesh.on_outer_boundary), :2]
     ends = mesh.nodes[pairs]
     start, end = ends[:, 0], ends[:, 1]
     tree = shapely.STRtree(shapely.linestrings(ends))

@@ -69,3 +69,17 @@ def place(point: np.ndarray) -> str:
 def chainages(polyline: np.ndarray) -> np.ndarray:
     """The distance along a polyline to each of its points."""
     return np.append(0, np.cumsum(np.linalg.norm(np.diff(polyline, axis=0), axis=1)))
+
+
+def sum_above(ends: np.ndarray, jumps: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Integrate upwards from each point a field that is `jumps` greater to the left of each segment."""
+    order = np.argsort(points[:, 0])
+    first, last = np.searchsorted(points[order, 0], np.sort(ends[..., 0], axis=1)).T
+    # Each segment is paired with every point that lies within its span of x.
+    counts = last - first
+    segment = np.repeat(np.arange(len(ends)), counts)
+    point = order[np.arange(counts.sum()) + np.repeat(last - np.cumsum(counts), counts)]
+    (x0, y0), (x1, y1) = ends[segment].transpose(1, 2, 0)
+    height = y0 + (y1 - y0) * (points[point, 0] - x0) / (x1 - x0) - points[point, 1]
+    below = np.where(x1 < x0, jumps[segment], -jumps[segment])  # the left of a segment that runs leftwards is under it
+    return np.bincount(point, below * np.maximum(height, 0.0), len(points)).astype(float)

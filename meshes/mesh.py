@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from meshes.geometry2d import cross, project, side_vectors
+from meshes.geometry2d import cross, project, side_vectors, sum_above
 
 MOST_CELLS = 2_000_000
 SHAPES = {"q4": (4, 4), "q8": (4, 8), "t3": (3, 3), "t6": (3, 6)}  # corners, nodes
@@ -163,6 +164,55 @@ class Mesh:
     @cached_property
     def edges(self) -> Edges:
         return find_edges([(block.corners, block.middles) for block in self.blocks])
+
+    @cached_property
+    def on_outer_boundary(self) -> np.ndarray:
+        """For each edge, whether it has a cell on one side only."""
+        return self.edges.right < 0
+
+    @cached_property
+    def on_region_boundary(self) -> np.ndarray:
+        """For each edge, whether it bounds a region: against another, or against nothing."""
+        return self.on_outer_boundary | (self.cell_region[self.edges.left] != self.cell_region[self.edges.right])
+
+    @cached_property
+    def underside(self) -> np.ndarray:
+        """The outer edges beside which there is ground above and none below, be they level, dipping or steps."""
+        edges = np.flatnonzero(self.on_outer_boundary)
+        ends = self.nodes[self.edges.nodes[edges, :2]]
+        chords = ends[:, 1] - ends[:, 0]
+        outside = ends.mean(axis=1) + 4 * self.tolerance * chords[:, ::-1] * [1, -1] / np.hypot(*chords.T)[:, None]
+        above = sum_above(ends, np.ones(len(ends)), outside)
+        below = sum_above(ends * [1, -1], np.full(len(ends), -1.0), outside * [1, -1])
+        return edges[(above > self.tolerance) & (below <= self.tolerance)]
+
+    def edges_of_side(self, side: Literal["left", "right"]) -> np.ndarray:
+        """The upright edges at the least x, or at the greatest."""
+        x = self.nodes[:, 0]
+        distance = x - x.min() if side == "left" else x.max() - x
+        return np.flatnonzero((distance <= self.tolerance)[self.edges.nodes].all(axis=1))
+
+    def cells_beside(self, chosen: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each edge, whether a chosen cell is on its left, and whether one is on its right."""
+        return chosen[self.edges.left], chosen[self.edges.right] & ~self.on_outer_boundary
+
+    def outline(self, chosen: np.ndarray) -> np.ndarray:
+        """Nodes (edge, 2 or 3) of some cells' boundary, in order along each edge, with those cells on the left."""
+        left, right = self.cells_beside(chosen)
+        nodes = self.edges.nodes[:, [0, 2, 1]] if self.quadratic else self.edges.nodes
+        return np.concatenate([nodes[left & ~right], nodes[right & ~left, ::-1]])
+
+    def bodies(self, chosen: np.ndarray) -> np.ndarray:
+        """Number the groups of chosen cells that are joined by edges, from 0. Every other cell has -1."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        joined = np.logical_and(*self.cells_beside(chosen))
+        pairs = self.edges.left[joined], self.edges.right[joined]
+        labels = connected_components(coo_array((np.ones(joined.sum()), pairs), (len(chosen),) * 2), directed=False)[1]
+        body = np.full(len(chosen), -1)
+        body[chosen] = np.unique(labels[chosen], return_inverse=True)[1]
+        return body
 
     def sides(self, block: Cells) -> np.ndarray:
         """The edge that each side of each cell of a block is."""

@@ -124,7 +124,7 @@ def _check_safety(model: Definition, phase: Phase) -> None:
     for name in safety.exclude:
         require_known(f"{key}.exclude", name, model.regions, "region")
     regions = phase.names("regions") - set(safety.exclude)
-    if all(model.materials[phase.materials[name]].model == "elastic" for name in regions) and not (
+    if not any(model.materials[phase.materials[name]].has_strength for name in regions) and not (
         safety.load or safety.structures or phase.names("interfaces")
     ):
         raise InputError(key, "no ground here has a strength to reduce", "use mohr_coulomb for it, or exclude less")
@@ -149,12 +149,8 @@ def _check_ground(model: Definition, phase: Phase) -> None:
         raise InputError(f"{key}.regions", cause, "give regions = {}, and set heads with [water_boundaries]")
     for name in phase.materials_in_use():
         material = model.materials[name]
-        if material.undrained and model.analysis == "plane_stress":
-            raise InputError(f"materials.{name}.drainage", "plane stress traps no water", "use plane_strain")
-        if getattr(material, "g0", None) and model.analysis == "plane_stress":
-            raise InputError(
-                f"materials.{name}.g0", "small-strain stiffness is for ground, not a plate", "use plane_strain"
-            )
+        if model.analysis == "plane_stress" and (unfit := material.unfit_for_plane_stress()):
+            raise InputError(f"materials.{name}.{unfit[0]}", unfit[1], "use plane_strain")
         if material.permeability is None and (
             (water.steady and material.porous) or (stage.timed and material.undrained)
         ):

@@ -11,7 +11,6 @@ from numpy import ndarray as Array
 from fem.model.definition import Definition, on_edges
 from fem.model.meshing import edges_of
 from fem.model.tables.supports_loads import Load, OnEdges, Support
-from fem.solvers.discretisation.constraints import underside
 from meshes.mesh import Mesh
 
 LEFT, RIGHT, BASE = "left side", "right side", "base"
@@ -22,9 +21,8 @@ WHOLE = 1 - 1e-6
 
 def edges_at(mesh: Mesh, boundary: str) -> Array:
     if boundary == BASE:
-        return underside(mesh)
-    outwards = mesh.nodes @ OUTWARDS[boundary]
-    return np.flatnonzero((outwards >= outwards.max() - mesh.tolerance)[mesh.edges.nodes].all(axis=1))
+        return mesh.underside
+    return mesh.edges_of_side("right" if boundary == RIGHT else "left")
 
 
 @dataclass(frozen=True)
@@ -129,7 +127,7 @@ class Boundaries:
             for names, dug in ((stage.remove, True), (stage.add, False), (tuple(stage.materials), False)):
                 for name in sorted(beside.intersection(names)):
                     chosen = np.isin(np.array(mesh.regions), names)[mesh.cell_region]
-                    edges = chosen[mesh.edges.left] | (chosen[mesh.edges.right] & (mesh.edges.right >= 0))
+                    edges = np.logical_or(*mesh.cells_beside(chosen))
                     yield Contact(f"regions.{name}", self._cover(np.flatnonzero(edges)), dug)
         yield from (Contact(f"regions.{name}") for name in sorted(beside) if self.model.regions[name].z)
         for name, bars in self.model.reinforcements.items():

@@ -65,6 +65,13 @@ class CamClay(Preconsolidated):
     def unloading_poisson(self) -> float:
         return 0.3 if self.poisson is None else self.poisson
 
+    @property
+    def friction_angle(self) -> float:
+        return self.friction
+
+    def coulomb_strength(self, y: Array) -> tuple[float, float]:
+        return 0.0, math.tan(math.radians(self.friction))
+
     def _clay(self, units: Units) -> Clay:
         sine = math.sin(math.radians(self.friction))
         per_index = 1 / (math.log(10) * (1 + self.void_ratio))

@@ -11,6 +11,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -22,13 +23,14 @@ from materials.base.units import Invalid, Number, Stress, Units
 from materials.kernels.coulomb_return import enforce
 from materials.kernels.tensors import BULK, ELASTIC, SHEAR, XX, YY, ZZ, add_elastic, extremes, principal_values
 from materials.law import Law, Point, Points, implements
-from materials.material import Envelope, Material, Poisson, laterally_confined
+from materials.material import Envelope, Poisson, Sample, laterally_confined
 from materials.models.coulomb import Coulomb, line_at
 from materials.models.elastic import bulk_and_shear
 from materials.models.mohr_coulomb import Frictional
 from materials.reduction import FULL_STRENGTH, Reduction
 
 STATE = np.dtype([("past_level", float), ("past_major", float)])
+STIFFNESS_JUMP = 7  # Eur / Et at the start, above which random models scatter widely
 LEVEL_CAP = 0.95  # keeps a failed point's modulus above zero
 # On a path of constant L, such as one-dimensional compression of sand, round-off would choose between loading and
 # unloading. So s1 chooses wherever L stays within this share of the stress change, over the strength, of its maximum.
@@ -59,7 +61,7 @@ class Bounded(NamedTuple):
     strength: Coulomb
 
 
-class DuncanWong(Material, Frictional):
+class DuncanWong(Frictional):
     model: Literal["duncan_wong"]
     modulus_number: Annotated[Number, Field(gt=0)]
     unloading_number: Annotated[Number, Field(gt=0)]
@@ -118,6 +120,21 @@ class DuncanWong(Material, Frictional):
 
     def undrained_law(self, units: Units) -> Law:
         return self.model_copy(update={"dilation": 0.0}).coulomb_law(FULL_STRENGTH)
+
+    def doubts_about(self, points: Sample, initial: bool) -> Iterator[str]:
+        if not self.bounded and (beyond := self.beyond_strength(points.stress)).any():
+            x, y = points.positions[beyond, :2].T
+            yield (
+                f"is beyond its Mohr-Coulomb strength. That is so at {beyond.sum()} of {len(beyond)} points, within "
+                f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "
+                "The hyperbola does not enforce the strength, so the real ground would move more there, or fail."
+            )
+        if initial and (jump := np.median(self.stiffness_jump(points.state))) > STIFFNESS_JUMP:
+            yield (
+                f"starts about {jump:.0f} times as stiff in unloading as in loading. Where it does some of each, as "
+                "beside an excavation, its movements are not unique, and can change by half with the steps. "
+                "Check that k0 or poisson does not start it near its strength, and compare runs with other steps."
+            )
 
     def stiffness_jump(self, state: Array) -> Array:
         """Eur / Et at each point's past maximum."""

@@ -58,6 +58,10 @@ class HoekBrown(Hookean):
     disturbance: Annotated[Number, Field(ge=0, le=1)] = 0.0
     dilation: Annotated[Angle, Field(ge=0, le=90)] = 0.0  # never more than the local friction angle: 90 is associated
 
+    @property
+    def dilates(self) -> bool:
+        return self.dilation > 0
+
     def envelope(self, y: Array) -> Envelope:
         mb, s, _ = rock_mass_constants(self.gsi, self.mi, self.disturbance)
         return math.inf, 0.0, s * self.ucs / mb

@@ -9,19 +9,18 @@ import numpy as np
 from numpy import ndarray as Array
 from pydantic import Field, model_validator
 
-from materials.base.tables import Table
 from materials.base.units import Angle, Invalid, Length, LineForce, Stress, Units, UnitWeight
 from materials.kernels.coulomb_return import NO_CUT_OFF
 from materials.law import Law
-from materials.material import Envelope
+from materials.material import Envelope, Material
 from materials.models.coulomb import Coulomb
 from materials.models.elastic import Graded
 from materials.models.softening import STATE, Softening
 from materials.reduction import FULL_STRENGTH, Reduction
 
 
-class Frictional(Table):
-    """The strength that Mohr-Coulomb and Duncan-Wong soil share."""
+class Frictional(Material):
+    """A material whose strength is Mohr-Coulomb's."""
 
     cohesion: Annotated[Stress, Field(ge=0)]
     friction: Annotated[Angle, Field(ge=0, lt=90)]
@@ -32,9 +31,25 @@ class Frictional(Table):
     def _check_strength(self) -> Self:
         if self.dilation > self.friction:
             raise Invalid("dilation", "it is above the friction angle", "use at most the friction angle")
-        if self.cohesion == self.friction == 0 and not getattr(self, "cohesion_gradient", 0):
+        if self.cohesion == self.friction == 0 and not self.gains_cohesion:
             raise Invalid("cohesion", "the soil has no strength", "give a cohesion or a friction angle above zero")
         return self
+
+    @property
+    def gains_cohesion(self) -> bool:
+        """With depth."""
+        return False
+
+    @property
+    def friction_angle(self) -> float:
+        return self.friction
+
+    @property
+    def dilates(self) -> bool:
+        return self.dilation > 0
+
+    def coulomb_strength(self, y: Array) -> tuple[Array | float, float]:
+        return (self.envelope(y) or self.coulomb_envelope())[:2]
 
     def coulomb_envelope(self, more_cohesion: Array | float = 0.0) -> Envelope:
         tension = math.inf if self.tension is None else self.tension
@@ -78,6 +93,10 @@ class MohrCoulomb(Graded, Frictional):
                 "tension", "a crack needs a tensile strength to lose", "give one, or leave out fracture_energy"
             )
         return self
+
+    @property
+    def gains_cohesion(self) -> bool:
+        return self.cohesion_gradient > 0
 
     def envelope(self, y: Array) -> Envelope:
         return self.coulomb_envelope(self.cohesion_gradient * np.maximum((self.datum or 0.0) - y, 0))

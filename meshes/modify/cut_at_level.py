@@ -72,7 +72,7 @@ def _crossings(
 def _freedom(mesh: Mesh, circles: Sequence[Circle], arcs: np.ndarray) -> np.ndarray:
     """Whether each end of each edge may slide along it without changing any shape that matters."""
     edges, count = mesh.edges, len(mesh.nodes)
-    shaping = (edges.right < 0) | (mesh.cell_region[edges.left] != mesh.cell_region[edges.right]) | (arcs >= 0)
+    shaping = mesh.on_region_boundary | (arcs >= 0)
     pinned = np.zeros(count, dtype=bool)
     for name, pairs in mesh.lines.items():
         shaping[mesh.edges_named(name)] = True

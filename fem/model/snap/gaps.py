@@ -175,5 +175,5 @@ def _sizes(path: Array, closed: bool) -> Array:
 
 def _outline(mesh: Mesh) -> shapely.Geometry:
     edges = mesh.edges
-    parting = (edges.right < 0) | (mesh.cell_region[edges.left] != mesh.cell_region[edges.right])
+    parting = mesh.on_region_boundary
     return shapely.multilinestrings(mesh.nodes[edges.nodes[parting][:, [0, 2, 1] if mesh.quadratic else [0, 1]]])

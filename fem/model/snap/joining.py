@@ -137,7 +137,7 @@ class _Joiner:
         found = shapely.STRtree(places).query(shapely.points(mesh.nodes[corners]), "dwithin", 2 * self.tolerance)[0]
         near = corners[np.unique(found)]
         self.sketch.add_points(mesh.nodes[near], sizes[near])
-        parting = (edges.right < 0) | (mesh.cell_region[edges.left] != mesh.cell_region[edges.right])
+        parting = mesh.on_region_boundary
         self.sketch.add_segments(_straight_edges(mesh, parting))
 
     def lines(self) -> None:
@@ -199,7 +199,7 @@ class _Joiner:
             return
         if self.mesh is not None:
             sketch, staying = Sketch(self.tolerance, self.round_off), shapely.Polygon()
-            sketch.add_segments(_straight_edges(self.mesh, self.mesh.edges.right < 0))
+            sketch.add_segments(_straight_edges(self.mesh, self.mesh.on_outer_boundary))
         else:
             outlines = [outline_of(region) for region in self.model.regions.values()]
             sketch, staying = sketch_of(outlines, self.tolerance, self.round_off), lasting_ground(self.model)

@@ -13,15 +13,12 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from matplotlib.tri import Triangulation
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from elements.shapes import SOLIDS
 from fem.errors import NoResultError
 from fem.results.plots.scene import colour_bar, frame, zoom
 from fem.results.stage import WATER_FIELDS, StageData
 from fem.results.units import field_unit, small_length
-from fem.solvers.discretisation.surface import outline
 
 MOST_CELLS_DRAWN = 60_000
 LABELS = {"s1": "least compression, s1", "s3": "greatest compression, s3", "yielded": "has reached its strength"}
@@ -160,7 +157,7 @@ def deformed(stage: StageData, ax: Axes) -> None:
     edges = mesh.edges.nodes[stage.record.active[mesh.edges.left] & (mesh.cell_count < MOST_CELLS_DRAWN), :2]
     places = mesh.nodes + scale * moved
     ax.add_collection(LineCollection(list(places[edges]), colors="tab:blue", linewidths=0.25))
-    ax.add_collection(LineCollection(list(places[outline(mesh, stage.record.active)]), colors="tab:blue", linewidths=1))
+    ax.add_collection(LineCollection(list(places[mesh.outline(stage.record.active)]), colors="tab:blue", linewidths=1))
     frame(stage, ax, f"{stage.title}: " + (f"deformed shape, movement x {scale:g}" if scale else "no movement"))
     zoom(stage, ax, moved if scale else None)
     ax.set_ylim(top=ax.get_ylim()[1] + scale * max(moved[:, 1].max(), 0))
@@ -168,12 +165,8 @@ def deformed(stage: StageData, ax: Axes) -> None:
 
 def _scales_for_openings(stage: StageData) -> Iterator[float]:
     mesh, edges, dug = stage.mesh, stage.mesh.edges, ~stage.record.active
-    inner = (edges.right >= 0) & dug[edges.left] & dug[edges.right]
-    links = coo_array((np.ones(inner.sum()), (edges.left[inner], edges.right[inner])), (mesh.cell_count,) * 2)
-    body, rim = (
-        connected_components(links, directed=False)[1],
-        (edges.right >= 0) & (dug[edges.left] != dug[edges.right]),
-    )
+    body = mesh.bodies(dug)
+    rim = ~mesh.on_outer_boundary & (dug[edges.left] != dug[edges.right])
     owner = body[np.where(dug[edges.left], edges.left, edges.right)]
     for opening in np.unique(owner[rim]):
         nodes = edges.nodes[rim & (owner == opening)].ravel()

@@ -17,6 +17,7 @@ from fem.model.meshing import edges_of
 from fem.model.tables.kinds import Line
 from fem.results.plots.fields import MOST_CELLS_DRAWN
 from fem.results.plots.scene import WATER, colours_of
+from fem.solvers.discretisation.constraints import default_supports
 from materials.base.units import SYSTEMS
 from meshes.mesh import Mesh
 
@@ -42,7 +43,7 @@ def draw_model(model: Definition, mesh: Mesh, ax: Axes) -> None:
                 list(mesh.nodes[block.corners]), facecolors=by_region[block.region], edgecolors=edge, linewidths=0.25
             )
         )
-    parting = (mesh.edges.right < 0) | (mesh.cell_region[mesh.edges.left] != mesh.cell_region[mesh.edges.right])
+    parting = mesh.on_region_boundary
     ax.add_collection(LineCollection(list(mesh.nodes[mesh.edges.nodes[parting, :2]]), colors="0.25", linewidths=0.7))
     lines = _lines(model, mesh)
     for kind, segments in lines.items():
@@ -83,12 +84,7 @@ def _lines(model: Definition, mesh: Mesh) -> dict[str, list[np.ndarray]]:
     lines: dict[str, list[np.ndarray]] = {}
     ends = mesh.nodes[mesh.edges.nodes[:, :2]]
     if not model.supports:
-        sides = (
-            ends[..., 1] - ends[..., 1].min(),
-            ends[..., 0] - ends[..., 0].min(),
-            ends[..., 0].max() - ends[..., 0],
-        )
-        lines["supports"] = list(ends[(np.array(sides) <= mesh.tolerance).all(axis=2).any(axis=0)])
+        lines["supports"] = [pair for edges, _ in default_supports(mesh).values() for pair in ends[edges]]
     for key, item in on_edges(model):
         if item.is_on_edges:
             lines.setdefault(key.split(".")[0], []).extend(

@@ -18,7 +18,6 @@ from fem.model.tables.kinds import Line
 from fem.model.tables.supports_loads import Load
 from fem.results.stage import StageData
 from fem.solvers.discretisation.geostatic import overburden
-from fem.solvers.discretisation.surface import outline
 from meshes.geometry2d import chainages
 
 WATER = Line("dodgerblue", 1.4, "-.")
@@ -88,10 +87,10 @@ def _loads(stage: StageData) -> dict[str, Load]:
 
 def overlay(stage: StageData, ax: Axes) -> None:
     mesh, record, edges = stage.mesh, stage.record, stage.mesh.edges
-    inner = (edges.right >= 0) & record.active[edges.left] & record.active[edges.right]
+    inner = np.logical_and(*mesh.cells_beside(record.active))
     parting = inner & (record.material[edges.left] != record.material[edges.right])
     ax.add_collection(LineCollection(list(mesh.nodes[edges.nodes[parting, :2]]), colors="0.35", linewidths=0.5))
-    sides = mesh.nodes[outline(mesh, record.active)]
+    sides = mesh.nodes[mesh.outline(record.active)]
     _, twin, counts = np.unique(sides[:, 0] + sides[:, -1], axis=0, return_inverse=True, return_counts=True)
     # The two faces of an interface are no boundary.
     ax.add_collection(LineCollection(list(sides[counts[twin.ravel()] == 1]), colors="k", linewidths=0.8))
@@ -180,7 +179,7 @@ def colour_bar(filled: TriContourSet, ax: Axes, label: str) -> None:
 def _draw_buildings(stage: StageData, ax: Axes) -> None:
     """The view is widened to hold them."""
     for name, each in stage.model.buildings.items():
-        x, y = stage.mesh.nodes[outline(stage.mesh, stage.record.active)].reshape(-1, 2).T
+        x, y = stage.mesh.nodes[stage.mesh.outline(stage.record.active)].reshape(-1, 2).T
         under = y[(x >= x[x <= each.start].max(initial=x.min())) & (x <= x[x >= each.end].min(initial=x.max()))]
         middle, foot = (each.start + each.end) / 2, under.max()
         ax.add_patch(

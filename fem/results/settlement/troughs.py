@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 from numpy import ndarray as Array
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fem.errors import InputError
 from fem.model.definition import Definition
@@ -75,10 +73,9 @@ class Settlement:
         """In the order in which they were dug. A tunnel beside a plane of symmetry comes after its mirror image."""
         if self.model.analysis == "axisymmetric":
             return []
-        mesh, edges, dug, mirror = self.record.mesh, self.record.mesh.edges, self.digging.dug, self.surface.mirror
-        inner = (edges.right >= 0) & dug[edges.left] & dug[edges.right]
-        links = coo_array((np.ones(inner.sum()), (edges.left[inner], edges.right[inner])), (mesh.cell_count,) * 2)
-        body, found = connected_components(links, directed=False)[1], []
+        dug, mirror = self.digging.dug, self.surface.mirror
+        body = self.record.mesh.bodies(dug)
+        found = []
         for label in np.unique(body[dug]):
             if (opening := self._opening(body == label)) is None:
                 continue
@@ -106,9 +103,7 @@ class Settlement:
         """The mean over the ground above the axis."""
         above = np.column_stack([np.full(100, x), y + depth * (np.arange(100) + 0.5) / 100])
         cells, soils = Probes.at(self.record.mesh, above).cells, list(self.model.materials.values())
-        sandy = np.array(
-            [getattr(soil, "friction", 0) >= SANDY and soil.porous and not soil.undrained for soil in soils]
-        )
+        sandy = np.array([soil.friction_angle >= SANDY and soil.porous and not soil.undrained for soil in soils])
         return round(float(np.where(sandy[self.record.material[cells[cells >= 0]]], IN_SAND, IN_CLAY).mean()), 3)
 
     @cached_property

@@ -14,7 +14,6 @@ from fem.model.meshing import edges_of, require_covered
 from fem.model.phases import Phase
 from fem.model.tables.supports_loads import AXES, Load, OnBoundary, Support
 from fem.solvers.discretisation.domain import Domain
-from fem.solvers.discretisation.geostatic import sum_above
 from fem.solvers.discretisation.loads import node_under
 from meshes.mesh import Mesh
 
@@ -31,15 +30,13 @@ class Constraint:
     moves: Array | None = None
 
 
-def underside(mesh: Mesh) -> Array:
-    """The edges of the boundary beside which there is ground above and none below, be they level, dipping or steps."""
-    edges = np.flatnonzero(mesh.edges.right < 0)
-    ends = mesh.nodes[mesh.edges.nodes[edges, :2]]
-    chords = ends[:, 1] - ends[:, 0]
-    outside = ends.mean(axis=1) + 4 * mesh.tolerance * chords[:, ::-1] * [1, -1] / np.hypot(*chords.T)[:, None]
-    above = sum_above(ends, np.ones(len(ends)), outside)
-    below = sum_above(ends * [1, -1], np.full(len(ends), -1.0), outside * [1, -1])
-    return edges[(above > mesh.tolerance) & (below <= mesh.tolerance)]
+def default_supports(mesh: Mesh) -> dict[str, tuple[Array, tuple[str, ...]]]:
+    """The edges of each, and the directions that it fixes. The underside is fixed, and the sides are on rollers."""
+    supports: dict[str, tuple[Array, tuple[str, ...]]] = {"base": (mesh.underside, AXES)}
+    for side in ("left", "right"):
+        if len(edges := mesh.edges_of_side(side)):
+            supports[side] = edges, ("x",)
+    return supports
 
 
 class Constraints:
@@ -118,14 +115,10 @@ class Constraints:
         )
 
     def _defaults(self) -> list[Constraint]:
-        """The underside fixed, the leftmost and rightmost edges on rollers."""
-        mesh, base = self.domain.mesh, underside(self.domain.mesh)
-        constraints, x = [self._along("base", None, base, Support.model_construct(fix=AXES))], mesh.nodes[:, 0]
-        for name, distance in (("left", x - x.min()), ("right", x.max() - x)):
-            edges = np.flatnonzero((distance <= mesh.tolerance)[mesh.edges.nodes.T].all(axis=0))
-            if len(edges):
-                constraints.append(self._along(name, None, edges, Support.model_construct(fix=("x",))))
-        return constraints
+        return [
+            self._along(name, None, edges, Support.model_construct(fix=fix))
+            for name, (edges, fix) in default_supports(self.domain.mesh).items()
+        ]
 
     def _nodes_on(self, edges: Array, item: OnBoundary) -> tuple[Array, Array]:
         """The nodes of some edges, with their copies, and how squarely the edges face x, y and z there."""

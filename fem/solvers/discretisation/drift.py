@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 from numpy import ndarray as Array
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from fem.errors import InputError
 from fem.model.phases import Phase
@@ -17,10 +15,7 @@ MOTIONS = ("move along x", "move along y", "rotate", "move along z")
 def check_held(domain: Domain, phase: Phase, fixed: Array) -> None:
     """Raise unless every body is held. A body is cells joined by edges; two may share a node, as a hinge."""
     mesh, active, components = domain.mesh, domain.active_cells(phase), domain.kinematics.components
-    joined = (mesh.edges.right >= 0) & active[mesh.edges.left] & active[mesh.edges.right]
-    links = coo_array((np.ones(joined.sum()), (mesh.edges.left[joined], mesh.edges.right[joined])), (len(active),) * 2)
-    body = np.full(len(active), -1)
-    body[active] = np.unique(connected_components(links, directed=False)[1][active], return_inverse=True)[1]
+    body = mesh.bodies(active)
     bodies = body.max() + 1
     blocks = [(block, body[span]) for block, span in zip(mesh.blocks, mesh.spans, strict=True)]
     pairs = np.concatenate([(block.nodes * bodies + owner[:, None])[owner >= 0].ravel() for block, owner in blocks])

@@ -6,8 +6,8 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.solvers.discretisation.domain import Domain
-from materials.base.jit import kernel
 from materials.kernels.tensors import XX, YY, ZZ
+from meshes.geometry2d import sum_above
 from meshes.mesh import Mesh
 
 ROUNDED = 0.01  # a stress that is typed with three digits is out by less than this
@@ -18,25 +18,6 @@ def overburden(mesh: Mesh, unit_weights: Array, points: Array) -> Array:
     weights = np.append(unit_weights, 0.0)
     jumps = weights[mesh.edges.left] - weights[mesh.edges.right]
     return sum_above(mesh.nodes[mesh.edges.nodes[jumps != 0, :2]], jumps[jumps != 0], points)
-
-
-def sum_above(ends: Array, jumps: Array, points: Array) -> Array:
-    """Integrate upwards from each point a field that is `jumps` greater to the left of each segment."""
-    order = np.argsort(points[:, 0])
-    x, y = np.ascontiguousarray(points[order].T)
-    spans = np.searchsorted(x, np.sort(ends[..., 0], axis=1))
-    total = np.zeros(len(points))
-    _sum_above(np.ascontiguousarray(ends), jumps, spans, x, y, total)
-    return total[np.argsort(order)]
-
-
-@kernel
-def _sum_above(ends: Array, jumps: Array, spans: Array, x: Array, y: Array, total: Array) -> None:
-    for k in range(len(ends)):
-        x0, y0, x1, y1 = ends[k, 0, 0], ends[k, 0, 1], ends[k, 1, 0], ends[k, 1, 1]
-        below = jumps[k] if x1 < x0 else -jumps[k]  # the left of a segment that runs leftwards is under it
-        for i in range(spans[k, 0], spans[k, 1]):
-            total[i] += below * max(y0 + (y1 - y0) * (x[i] - x0) / (x1 - x0) - y[i], 0.0)
 
 
 def set_at_rest(domain: Domain, vertical: list[Array]) -> None:

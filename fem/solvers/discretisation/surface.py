@@ -1,25 +1,17 @@
-"""The outline of the active ground, and the part of it that is open to the sky."""
+"""The part of the active ground's outline that is open to the sky."""
 
 from __future__ import annotations
 
 import numpy as np
 from numpy import ndarray as Array
 
-from fem.solvers.discretisation.geostatic import sum_above
+from meshes.geometry2d import sum_above
 from meshes.mesh import Mesh
-
-
-def outline(mesh: Mesh, active: Array) -> Array:
-    """Nodes (edge, 2 or 3) of the active ground's boundary, in order along each edge, with the ground on the left."""
-    edges = mesh.edges
-    left, right = active[edges.left], active[edges.right] & (edges.right >= 0)
-    nodes = edges.nodes[:, [0, 2, 1]] if mesh.quadratic else edges.nodes
-    return np.concatenate([nodes[left & ~right], nodes[right & ~left, ::-1]])
 
 
 def surface_nodes(mesh: Mesh, active: Array) -> Array:
     """From left to right, those of the boundary edges that face upwards and have no ground above them."""
-    edges = outline(mesh, active)
+    edges = mesh.outline(active)
     ends = mesh.nodes[edges[:, [0, -1]]]
     cover = sum_above(ends, np.ones(len(ends)), ends.mean(axis=1))
     top = edges[(ends[:, 0, 0] - ends[:, 1, 0] > mesh.tolerance) & (cover <= mesh.tolerance), ::-1]

@@ -21,11 +21,12 @@ class Opening:
     """`rim` is the edges of the mesh between its `cells` and the ground that stays."""
 
     def __init__(self, domain: Domain, phase: Phase) -> None:
-        self.domain, self.phase, edges = domain, phase, domain.mesh.edges
+        self.domain = domain
+        self.phase = phase
         self.cells = _dug_by(domain, phase)
         self.standing = domain.active_cells(phase) & ~self.cells
         self.rim = self._edges_against(self.standing)
-        self._touching = np.flatnonzero(self.cells[edges.left] | (self.cells[edges.right] & (edges.right >= 0)))
+        self._touching = np.flatnonzero(np.logical_or(*domain.mesh.cells_beside(self.cells)))
 
     def _edges_against(self, others: Array) -> Array:
         left, right = self.domain.mesh.edges.left, self.domain.mesh.edges.right

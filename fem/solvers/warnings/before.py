@@ -10,7 +10,7 @@ import numpy as np
 from elements.bands import longest_sides
 from fem.model.definition import z_couplings
 from fem.model.phases import Phase
-from fem.solvers.discretisation.constraints import Constraints, underside
+from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
 from fem.solvers.discretisation.loads import Forces
 from meshes.geometry2d import project
@@ -64,7 +64,7 @@ def before_solving(
 def _overhang(domain: Domain) -> list[str]:
     """The default supports cannot tell steep bedrock from an overhang."""
     mesh = domain.mesh
-    ends = mesh.nodes[mesh.edges.nodes[underside(mesh), :2]]
+    ends = mesh.nodes[mesh.edges.nodes[mesh.underside, :2]]
     run, rise = np.abs(ends[:, 1] - ends[:, 0]).T
     if not (rise > STEEP * run).any():
         return []
@@ -78,7 +78,7 @@ def _overhang(domain: Domain) -> list[str]:
 def _cables_into_supports(domain: Domain, phase: Phase, constraints: Constraints) -> Iterator[str]:
     """A roller holds a beam as a plane of symmetry would. It cannot hold a cable, which may really end there."""
     mesh, pulled = domain.mesh, {load.cable for load in domain.model.loads.values()}
-    edges = mesh.edges.nodes[mesh.edges.right < 0, :2]
+    edges = mesh.edges.nodes[mesh.on_outer_boundary, :2]
     front = np.unique(domain.origin, return_index=True)[1] if domain.kinematics.sliced else None
     held = constraints.fixed(phase)[domain.unknowns.movement(edges if front is None else front[edges], (0, 1))].all(
         axis=1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from fem.solvers.discretisation.system import in_use
 from fem.solvers.limits.load_edges import Crumb
 from fem.solvers.limits.marking import Slip
 from fem.solvers.record import COLLAPSED, Record
-from materials.models.duncan_wong import DuncanWong
+from materials.material import Sample
 from meshes.geometry2d import place
 
 LARGE_MOVEMENT = 0.1  # of the model's height or width, whichever is less: far past small strain
@@ -25,7 +25,6 @@ AFTER_COLLAPSE = "The plot 'mechanism' shows it, and a safety stage straight aft
 NO_MECHANISM = (
     "No mechanism was shown, so this is not proof of collapse. A safety stage straight after it says how near that is."
 )
-STIFFNESS_JUMP = 7  # Eur / Et at the start, above which random models scatter widely
 
 
 def once_built(domain: Domain, phase: Phase, constraints: Constraints, released: float) -> list[str]:
@@ -139,33 +138,8 @@ def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:
                 f"{domain.units.length}, so take it as a failure, and not as a prediction."
             )
     for index, (name, material) in enumerate(domain.model.materials.items()):
-        if isinstance(material, DuncanWong):
-            warnings += [f"{stage}: {name} {doubt}" for doubt in _hyperbolic(domain, material, index, initial)]
+        samples = [solid.sample_of(index) for solid in domain.solids]
+        points = Sample(*map(np.concatenate, zip(*samples, strict=True)))
+        if len(points.stress):
+            warnings += [f"{stage}: {name} {doubt}" for doubt in material.doubts_about(points, initial)]
     return warnings
-
-
-def _hyperbolic(domain: Domain, material: DuncanWong, index: int, initial: bool) -> Iterator[str]:
-    chosen = [(solid, solid.active & (solid.committed["material"] == index)) for solid in domain.solids]
-    if not material.bounded:
-        stress = np.concatenate([_flat(solid.committed["stress"][cells]) for solid, cells in chosen])
-        beyond = material.beyond_strength(stress)
-        if beyond.any():
-            x, y = np.concatenate([_flat(solid.geometry.positions[cells]) for solid, cells in chosen])[beyond, :2].T
-            yield (
-                f"is beyond its Mohr-Coulomb strength. That is so at {beyond.sum()} of {len(beyond)} points, within "
-                f"x = {x.min():.4g} to {x.max():.4g} and y = {y.min():.4g} to {y.max():.4g}. "
-                "The hyperbola does not enforce the strength, so the real ground would move more there, or fail."
-            )
-    if not initial:
-        return
-    state = np.concatenate([solid.state_of(index).ravel() for solid in domain.solids])
-    if len(state) and (jump := np.median(material.stiffness_jump(state))) > STIFFNESS_JUMP:
-        yield (
-            f"starts about {jump:.0f} times as stiff in unloading as in loading. Where it does some of each, as "
-            "beside an excavation, its movements are not unique, and can change by half with the steps. "
-            "Check that k0 or poisson does not start it near its strength, and compare runs with other steps."
-        )
-
-
-def _flat(values: np.ndarray) -> np.ndarray:
-    return values.reshape(-1, values.shape[-1])

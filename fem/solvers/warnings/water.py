@@ -195,7 +195,7 @@ def _undrained(domain: Domain, sequence: Sequence[Phase]) -> Iterator[str]:
             'it, and it has almost no effective stress. Start with a stage that has initial = "k0" or "gravity".'
         )
     for name in sorted(used):
-        if getattr(materials[name], "dilation", 0):
+        if materials[name].dilates:
             yield (
                 f"materials.{name} is undrained and dilates, so its suction and strength grow without limit as it "
                 "shears. Its movements near failure are too small. Give it dilation = 0."

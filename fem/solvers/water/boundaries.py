@@ -14,9 +14,8 @@ from fem.errors import InputError
 from fem.model.meshing import edges_of, node_of
 from fem.model.phases import Phase
 from fem.model.tables.water import Sides, WaterBoundary
-from fem.solvers.discretisation.constraints import underside
 from fem.solvers.discretisation.domain import Domain
-from fem.solvers.discretisation.geostatic import sum_above
+from meshes.geometry2d import sum_above
 from meshes.mesh import Mesh
 from meshes.modify.open_edges import Split, split
 
@@ -90,9 +89,9 @@ class Outline:
         opened, closed = _sides(domain, phase, conducting)
         # Rain leaves the ground under it exposed. Any other condition replaces what the edge would have had.
         taken = _joined([lines[WALLS], *(lines[key] for key in given.keys() & lines if given[key].inflow is None)])
-        exposed = ~np.isin(edges, _joined([taken, opened, closed, underside(mesh)]))
+        exposed = ~np.isin(edges, _joined([taken, opened, closed, mesh.underside]))
         covered = [lines[key] for key in given.keys() & lines if given[key].drain]
-        exits = np.setdiff1d(edges, _joined([lines[WALLS], *covered, closed, underside(mesh)]))
+        exits = np.setdiff1d(edges, _joined([lines[WALLS], *covered, closed, mesh.underside]))
         lines[SIDES] = np.setdiff1d(opened, _joined(list(lines.values())))
         lines[OPEN_AIR], lines[BURIED] = edges[exposed & open_air], edges[exposed & ~open_air]
         lines[EXITS] = exits

@@ -14,11 +14,12 @@ from fem.model.phases import Phase
 from fem.model.tables.water import level_of
 from fem.solvers.discretisation.constraints import Constraints
 from fem.solvers.discretisation.domain import Domain
-from fem.solvers.discretisation.geostatic import overburden, sum_above
+from fem.solvers.discretisation.geostatic import overburden
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.water.boundaries import exposed_edges
 from fem.solvers.water.free_water import NONE, FreeWater, beside
 from fem.solvers.water.seepage import Seepage
+from meshes.geometry2d import sum_above
 
 KEPT_FLOWS = 2  # a stage looks back only to the one before it
 INSIDE = 0.999  # a cell's nodes are drawn in by this much, so that a table that steps at its side is read on its own

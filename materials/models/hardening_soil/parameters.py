@@ -94,6 +94,11 @@ class HardeningSoil(Preconsolidated, Frictional):
     def has_cap(self) -> bool:
         return self.friction > 0
 
+    def unfit_for_plane_stress(self) -> tuple[str, str] | None:
+        if self.g0 is not None and not self.undrained:
+            return "g0", "small-strain stiffness is for ground, not a plate"
+        return super().unfit_for_plane_stress()
+
     def doubts(self, units: Units) -> Iterator[str]:
         if not self.has_cap:
             if unused := [key for key in ("eoed", "exponent", "ocr", "pop", "k0_nc") if getattr(self, key)]:

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from support import ELASTIC, coulomb
 
 import fem
@@ -133,3 +134,11 @@ def test_no_exaggeration_closes_a_tunnel():
 )
 def test_digits(value, size, text):
     assert digits(value, size) == text
+
+
+def test_the_drawing_shows_the_default_supports_of_a_dipping_base():
+    soil = dict(model="elastic", unit_weight=20, young=5e4, poisson=0.3)
+    regions = dict(ground=dict(material="soil", polygon=[[0, -4], [12, -9], [12, 0], [0, 0]]))
+    ax = fem.Model(materials=dict(soil=soil), regions=regions, mesh=dict(size=3)).plot(Figure().add_subplot())
+    drawn = max(ax.collections, key=lambda collection: collection.get_linewidth()[0]).get_segments()
+    assert sum(np.hypot(*(end - start)) for start, end in drawn) == pytest.approx(4 + 13 + 9)

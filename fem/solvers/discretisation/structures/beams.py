@@ -95,7 +95,7 @@ class Beams(Structures):
         ground, mesh = self.ground, self.ground.mesh
         sliding = np.unique(mesh.edges.nodes[np.intersect1d(self.edges, ground.opened)])
         copied = np.bincount(ground.cut.origin) > 1
-        copied[mesh.edges.nodes[mesh.edges.right < 0]] = True
+        copied[mesh.edges.nodes[mesh.on_outer_boundary]] = True
         sliding = sliding[copied[sliding]]
         own = np.full(len(mesh.nodes), -1)
         own[sliding] = ground.add_nodes(mesh.nodes[sliding], sliding)

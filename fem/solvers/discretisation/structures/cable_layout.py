@@ -116,7 +116,7 @@ def _crossings(mesh: Mesh, path: Array, corners: Array) -> tuple[Array, Array]:
     edges = mesh.edges
     start = mesh.nodes[edges.nodes[:, 0]]
     chord = mesh.nodes[edges.nodes[:, 1]] - start
-    parting = (edges.right < 0) | (mesh.cell_region[edges.left] != mesh.cell_region[edges.right])
+    parting = mesh.on_region_boundary
     places, partings = [], []
     for (first, last), (low, high) in zip(pairwise(path), pairwise(corners), strict=True):
         sine = cross(last - first, chord)
