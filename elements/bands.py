@@ -14,7 +14,9 @@ from materials.kernels.tensors import CORNERS, DEPTH, ELEVATION, MEAN_WIDTH, SIT
 def sites(geometry: CellGeometry, coordinates: Array, with_bands: bool) -> Array:
     """The site (cell, point, column) of each integration point. In a quadratic cell a band takes half of the points."""
     if not with_bands:
-        return geometry.positions[..., 1:2].copy()
+        site = np.zeros((*geometry.volumes.shape, MEAN_WIDTH))
+        site[..., ELEVATION] = geometry.positions[..., 1]
+        return site
     shape = geometry.shape
     corners = coordinates[:, np.minimum(np.arange(4), shape.corners - 1), :2] - coordinates[:, :1, :2]
     share = 1.0 if shape.powers.max() == 1 else 0.5

@@ -73,6 +73,9 @@ class Part(ABC):
         """Whether anything departs from its elastic stiffness in the trial state."""
         return bool(self.trial["status"].any())
 
+    def set_time_step(self, days: float) -> None:  # noqa: B027 (most parts do not change with time)
+        """The time that passes in the updates to come."""
+
     def commit(self) -> None:
         self.committed = self.trial
 

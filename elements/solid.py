@@ -22,6 +22,7 @@ from materials.kernels.tensors import (
     HARDENING,
     SHEAR,
     SLIP_WIDTH,
+    TIME_STEP,
     ZZ,
     elastic_tangents,
     principal_values,
@@ -100,6 +101,9 @@ class Solid(Part):
         self._zones: list[Zone] = []
         self._laws: list[tuple[Law, Array]] | None = None
         self._elastic = np.empty(0), np.empty(0)  # moduli, and their tangent
+
+    def set_time_step(self, days: float) -> None:
+        self.site[..., TIME_STEP] = days
 
     def reduce(self, strengths: Strengths) -> None:
         if strengths != self.strengths:

@@ -49,8 +49,8 @@ class Point(NamedTuple):
 
     bulk: float
     shear: float
-    site: Array  # see materials.tensors
-    work: Array  # scratch: see materials.spectral
+    site: Array  # its level and the time step: see materials.kernels.tensors
+    work: Array  # scratch: see materials.kernels.spectral
     plane_stress: bool
 
 

@@ -100,7 +100,7 @@ def at_points(material, strain, before=None, plane_stress=False, reduction=FULL_
     """Update one point for each row of `strain`, from rest or from an earlier answer."""
     law, (count, width) = material.law(SYSTEMS["SI"], reduction), strain.shape
     moduli = np.tile(material.moduli(SYSTEMS["SI"]), (count, 1))
-    site = np.tile([0.0, size, size, *np.ravel(box(0, 0, size, size)), 0.0], (1, count, 1))
+    site = np.tile([0.0, 0.0, size, size, *np.ravel(box(0, 0, size, size)), 0.0], (1, count, 1))
     stress, state = (before.stress, before.state) if before else (np.zeros(strain.shape), np.zeros(count, law.state))
     for field in [] if before else [name for name in law.state.names if "_band" in name]:
         state[field] = size  # whichever way the band runs

@@ -15,10 +15,14 @@ from materials.base.jit import subroutine
 XX, YY, ZZ, XY, YZ, XZ = range(6)
 AS_MATRIX = [[XX, XY, XZ], [XY, YY, YZ], [XZ, YZ, ZZ]]
 BULK, SHEAR = range(2)  # columns of a point's moduli
-# Columns of a point's site: its y; the width of a band through its cell, on average and as it is slipping now; the x
-# and y of four corners that bound such a band; and its depth along z, which is zero outside a slice. Only a law that
-# softens is given more than the first.
-ELEVATION, MEAN_WIDTH, SLIP_WIDTH, CORNERS, DEPTH, SITE_SIZE = 0, 1, 2, 3, 11, 12
+# Columns of a point's site. Only a law that softens is given more than the first two.
+ELEVATION = 0  # its y
+TIME_STEP = 1  # the days that pass in this update. It is zero in a sudden change, and in a search for a limit
+MEAN_WIDTH = 2  # of a band through its cell, on average
+SLIP_WIDTH = 3  # and as it is slipping now
+CORNERS = 4  # the x and y of four corners that bound such a band
+DEPTH = 12  # of the cell along z, which is zero outside a slice
+SITE_SIZE = 13
 # What an update reports. IN_SHEAR and IN_TENSION are at the strength. HARDENING is any other departure from the
 # point's elastic moduli.
 FAILED, ELASTIC, IN_SHEAR, IN_TENSION, HARDENING = range(-1, 4)

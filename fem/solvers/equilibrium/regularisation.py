@@ -1,11 +1,13 @@
 """Tangent regularisation: how much stiffness to add to each yielding point in a Newton step.
 
 A yielding point has almost no stiffness, so a plain Newton step may send it far into unloading, and the whole step must
-then be cut short. Each point is therefore given the share of its elastic stiffness that the last step showed it to
+then be cut short. Each point is therefore given the fraction of its elastic stiffness that the last step showed it to
 lack. This alters the path of the iteration, and never the equilibrium at which it ends.
 """
 
 from __future__ import annotations
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy import ndarray as Array
@@ -15,20 +17,32 @@ from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.discretisation.system import System
 from materials.base.jit import kernel
 
-FADING = 0.1  # what is left of a point's share after a step that does not renew it
-NEGLIGIBLE = 1e-9  # a share that is dropped, so that an elastic cell needs no assembly
-# A share on every point keeps the matrix regular once a mechanism has formed. It falls after a long step and rises
-# after a short one, within these bounds. It passes the upper one only to make a singular matrix regular.
-LEAST_EVERYWHERE, MOST_EVERYWHERE, HOPELESS = 1e-7, 1e-4, 10
-SHORT_STEP, GROWTH = 0.4, 4
-# Softening points get one more share, enough to keep the matrix positive. It starts here, and fades slowly.
-FIRST_SOFTENING, SOFTENING_GROWTH, SOFTENING_FADING = 0.003, 3, 0.8
+
+@dataclass(frozen=True)
+class Damping:
+    """A shift is the fraction of its elastic stiffness that is added to a point's tangent."""
+
+    fading: float = 0.1  # what is left of a point's own shift after a step that does not renew it
+    negligible: float = 1e-9  # a shift that is dropped, so that an elastic cell needs no assembly
+    # A shift on every point keeps the matrix regular once a mechanism has formed.
+    least_everywhere: float = 1e-7
+    most_everywhere: float = 1e-4  # it passes this only to make a singular matrix regular
+    greatest_shift: float = 10  # beyond which the matrix counts as singular
+    short_step: float = 0.4  # that shift rises after a line search that is shorter than this, and otherwise falls
+    growth: float = 4
+    # Softening points get one more shift, which is enough to keep the matrix positive.
+    first_softening: float = 0.003
+    softening_growth: float = 3
+    softening_fading: float = 0.8
+
+
+DAMPING = Damping()
 
 
 class Regularisation:
     def __init__(self, system: System) -> None:
-        self.system, self.everywhere, self.softening = system, MOST_EVERYWHERE, 0.0
-        self.shares = [np.zeros(part.committed["status"].shape) for part in system.parts]
+        self.system, self.everywhere, self.softening = system, DAMPING.most_everywhere, 0.0
+        self.shifts = [np.zeros(part.committed["status"].shape) for part in system.parts]
 
     def factorise(self) -> Factor | None:
         system = self.system
@@ -36,38 +50,38 @@ class Regularisation:
         if not system.yielding:
             return system.elastic_factor()
         while True:
-            shares = [
+            shifts = [
                 own + self.softening * (part.trial["status"] > 0) if self.softening and part.can_soften else own
-                for part, own in zip(system.parts, self.shares, strict=True)
+                for part, own in zip(system.parts, self.shifts, strict=True)
             ]
             try:
-                return system.tangent_factor(shares, self.everywhere)
+                return system.tangent_factor(shifts, self.everywhere)
             except Singular:
-                if self.everywhere > HOPELESS:
+                if self.everywhere > DAMPING.greatest_shift:
                     raise
                 if system.softening and self.softening < 1:
                     self._stiffen_softening()
                 else:
-                    self.everywhere = max(GROWTH * self.everywhere, MOST_EVERYWHERE)
+                    self.everywhere = max(DAMPING.growth * self.everywhere, DAMPING.most_everywhere)
 
     def _stiffen_softening(self) -> None:
-        self.softening = max(SOFTENING_GROWTH * self.softening, FIRST_SOFTENING)
+        self.softening = max(DAMPING.softening_growth * self.softening, DAMPING.first_softening)
 
     def before_step(self, direction: Array) -> None:
         for forecast in self._forecasts:
             forecast.expect(direction)
 
     def at_full_step(self) -> None:
-        for forecast, shares in zip(self._forecasts, self.shares, strict=True):
-            forecast.revise(shares)
+        for forecast, shifts in zip(self._forecasts, self.shifts, strict=True):
+            forecast.revise(shifts)
 
     def after_step(self, length: float, downhill: bool) -> None:
         if not downhill and self.system.softening:
             self._stiffen_softening()
         else:
-            self.softening *= SOFTENING_FADING
-        wanted = self.everywhere * (1 / GROWTH if length > SHORT_STEP else GROWTH)
-        self.everywhere = max(min(wanted, max(MOST_EVERYWHERE, self.everywhere / 2)), LEAST_EVERYWHERE)
+            self.softening *= DAMPING.softening_fading
+        wanted = self.everywhere * (1 / DAMPING.growth if length > DAMPING.short_step else DAMPING.growth)
+        self.everywhere = max(min(wanted, max(DAMPING.most_everywhere, self.everywhere / 2)), DAMPING.least_everywhere)
 
 
 class Forecast:
@@ -84,12 +98,12 @@ class Forecast:
             self.strain, self.works = _rows(self.part.strains(direction, chosen)), np.empty((len(self.points), 2))
             _expect(self.points, _rows(self.tangent), _rows(self.part.elastic_tangent()), self.strain, self.works)
 
-    def revise(self, shares: Array) -> None:
-        """Update the shares (element, point), once the trial state is that at the end of the step."""
-        shares *= FADING * (shares > NEGLIGIBLE)
+    def revise(self, shifts: Array) -> None:
+        """Update the shifts (element, point), once the trial state is that at the end of the step."""
+        shifts *= DAMPING.fading * (shifts > DAMPING.negligible)
         if len(self.points):
             after = _rows(self.part.trial["stress"])
-            _raise_to_lacking(self.points, self.before, after, self.strain, self.works, shares.reshape(-1))
+            _raise_to_lacking(self.points, self.before, after, self.strain, self.works, shifts.reshape(-1))
 
 
 def _rows(values: Array) -> Array:
@@ -109,11 +123,11 @@ def _expect(points: Array, tangent: Array, elastic: Array, strain: Array, works:
 
 
 @kernel
-def _raise_to_lacking(points: Array, before: Array, after: Array, strain: Array, works: Array, shares: Array) -> None:
+def _raise_to_lacking(points: Array, before: Array, after: Array, strain: Array, works: Array, shifts: Array) -> None:
     for k in range(len(points)):
-        p, surprise = points[k], -works[k, 0]
+        p, extra_work = points[k], -works[k, 0]
         for i in range(strain.shape[1]):
-            surprise += (after[p, i] - before[p, i]) * strain[p, i]
-        lacking = min(surprise, works[k, 1]) / (works[k, 1] + 1e-300)
-        if lacking > shares[p]:  # false for NaN
-            shares[p] = lacking
+            extra_work += (after[p, i] - before[p, i]) * strain[p, i]
+        lacking = min(extra_work, works[k, 1]) / (works[k, 1] + 1e-300)
+        if lacking > shifts[p]:  # false for NaN
+            shifts[p] = lacking

@@ -10,19 +10,28 @@ behind, so a load is fed in slowly enough that the ground is always close to bal
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy import ndarray as Array
 
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.criterion import Criterion
 
-MOMENTUM = 0.975  # the most of one move that carries into the next: more lets a wall swing past its place
-# While a load is fed in, the out-of-balance force is held near this share of what the stage applies. The error of the
-# answer and the speed are both about in proportion to it.
-LAG = 7e-3
-# The feed is scaled by (LAG / out of balance) to this power, within these bounds. A sharper response makes it hunt.
-RESPONSE, SLOWER, FASTER = 0.3, 0.7, 1.1
-FOLLOWING = 7  # every so many moves, the elastic stiffness catches up with that of hardening soil
+
+@dataclass(frozen=True)
+class Dynamics:
+    most_momentum: float = 0.975  # of one move that carries into the next: more lets a wall swing past its place
+    # While a load is added, the out-of-balance force is held near this fraction of what the stage applies. The error of
+    # the answer and the speed are both about in proportion to it.
+    lag: float = 7e-3
+    response: float = 0.3  # the load rate is scaled by (lag / out of balance) to this power. More makes it hunt
+    most_slowing: float = 0.7  # of that rate, in one move
+    most_quickening: float = 1.1
+    renewal: int = 7  # every so many moves, the elastic stiffness catches up with that of hardening soil
+
+
+DYNAMICS = Dynamics()
 
 
 class Relaxation:
@@ -43,8 +52,11 @@ class Relaxation:
         system, downhill = self.system, self._velocity @ self.residual > 0
         # Momentum builds up while it helps. Once the ground passes through balance it is halved under a load that is
         # still rising, and otherwise stopped.
-        self._run = self._run + 1 if downhill else 0 if load is None else self._run // 2
-        momentum, step = min(MOMENTUM, self._run / (self._run + 3)), system.solve_elastic(self.residual)
+        if downhill:
+            self._run += 1
+        else:
+            self._run = 0 if load is None else self._run // 2
+        momentum, step = min(DYNAMICS.most_momentum, self._run / (self._run + 3)), system.solve_elastic(self.residual)
         self._velocity = momentum * self._velocity + step
         step += momentum * self._velocity
         if load is not None and response is not None:
@@ -54,13 +66,13 @@ class Relaxation:
         if not self.failed:
             system.commit()
             self.displacement += step
-            if system.iterations % FOLLOWING == 0:
+            if system.iterations % DYNAMICS.renewal == 0:
                 system.follow_stiffness()
 
-    def next_feed(self, feed: float, force: float) -> float:
-        """The share of a stage to add in the next move, from that added in the last."""
-        ratio = LAG * force / (self.system.norm(self.residual) + 1e-300)
-        return feed * min(max(ratio**RESPONSE, SLOWER), FASTER)
+    def next_rate(self, rate: float, force: float) -> float:
+        """The fraction of a stage to add in the next move, from that added in the last."""
+        ratio = DYNAMICS.lag * force / (self.system.norm(self.residual) + 1e-300)
+        return rate * min(max(ratio**DYNAMICS.response, DYNAMICS.most_slowing), DYNAMICS.most_quickening)
 
     def settle(self, criterion: Criterion, moves: int, reach: float = np.inf) -> bool:
         """Whether the ground comes to rest within so many moves, and before anything has moved further than `reach`."""

@@ -34,6 +34,7 @@ from fem.solvers.limits.path import Path
 from fem.solvers.record import COLLAPSED, CONVERGED, NOT_CONVERGED, Fields, Record
 from fem.solvers.staging import wetting
 from fem.solvers.staging.consolidation import Consolidation
+from fem.solvers.staging.time_history import Recorder
 from fem.solvers.warnings import before as early_warnings
 from fem.solvers.warnings import design as design_warnings
 from fem.solvers.warnings import stage as stage_warnings
@@ -290,11 +291,14 @@ class Construction:
         bounds = Bounds(system, forces, self.strengths)
         stepper = Stepper(system, forces, moves, self.model.solver, bounds)
         stepper.run(phase.stage.steps, report, self.history.greatest)
-        collapse = bounds.collapse() if stepper.share < 1 else None
-        record.carried, record.increments, record.iterations = stepper.share, stepper.increments, system.iterations
-        record.dynamic_relaxation = stepper.relaxed
-        self.move(stepper.displacement)
-        if stepper.share < 1:
+        progress = stepper.progress
+        collapse = bounds.collapse() if progress.load_factor < 1 else None
+        record.carried = progress.load_factor
+        record.increments = progress.increments
+        record.iterations = system.iterations
+        record.dynamic_relaxation = progress.relaxed
+        self.move(progress.displacement)
+        if progress.load_factor < 1:
             record.carried = max(record.carried, collapse.limit if collapse else 0.0)
             self._fail(record, collapse)
             record.warnings.append(stage_warnings.failure(self.domain, record))
@@ -308,18 +312,21 @@ class Construction:
         run = Consolidation(self.groundwater, phase, self.system(phase), forces, moves, self.strengths)
         if phase.stage.duration and (earlier := lead_up(self.phases, phase)):
             run.open_drains(self.groundwater, earlier[-1], wetting.new_drains(self.model, earlier, phase))
-        record.history = run.run(history.time, history.time - history.loaded, history.displacement, report)
-        record.carried, record.increments = run.share, record.increments + run.increments
+        recorder = Recorder(self.domain, phase, history.time, history.displacement)
+        finished, days = run.run(recorder, report)
+        record.history = recorder.history
+        record.carried = run.progress.load_factor
+        record.increments += run.progress.increments
         record.iterations += run.iterations
-        record.dynamic_relaxation |= run.relaxed
-        self.move(run.displacement)
-        self._pass_time(run.time, record)
-        record.warnings += run.warnings
-        if not run.finished:
-            self._fail(record, run.collapse)
-            record.warnings.append(water_warnings.stalled(self.domain, record, run.time, run.lifts))
-        else:
+        record.dynamic_relaxation |= run.progress.relaxed
+        self.move(run.progress.displacement)
+        self._pass_time(days, record)
+        if finished:
+            record.warnings += run.warnings(history.time - history.loaded + days)
             wetting.require_balance(record, run.drainage.balance)
+        else:
+            self._fail(record, run.collapse.found)
+            record.warnings.append(water_warnings.stalled(self.domain, record, days, run.collapse.lifts))
         return run.force
 
     def _pass_time(self, days: float, record: Record) -> None:

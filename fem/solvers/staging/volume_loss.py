@@ -253,9 +253,12 @@ class _Bore:
         )
         whole = USUAL_PUSH * math.sqrt(abs(leg.force @ system.solve_elastic(leg.force)))
         stepper.run(steps and math.ceil(steps * push / USUAL_PUSH), lambda share: None, whole)
-        self.iterations, self.increments = self.iterations + system.iterations, self.increments + stepper.increments
-        self.relaxed |= stepper.relaxed
-        if stepper.share < 1:
+        self.iterations, self.increments = (
+            self.iterations + system.iterations,
+            self.increments + stepper.progress.increments,
+        )
+        self.relaxed |= stepper.progress.relaxed
+        if stepper.progress.load_factor < 1:
             return None
         released = base.released + push + float(leg.spring.committed["stress"].sum())
         if released > end:  # the ground stands without this leg
@@ -267,7 +270,7 @@ class _Bore:
             ):
                 return None
             return _Closure(self._loss(), end, construction.snapshot())
-        construction.move(stepper.displacement)
+        construction.move(stepper.progress.displacement)
         self._hold_back(released)
         unbalanced = (construction.external(self.bare) - self.domain.internal()) * system.free
         construction.history = replace(
