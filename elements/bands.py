@@ -19,12 +19,12 @@ def sites(geometry: CellGeometry, coordinates: Array, with_bands: bool) -> Array
         return site
     shape = geometry.shape
     corners = coordinates[:, np.minimum(np.arange(4), shape.corners - 1), :2] - coordinates[:, :1, :2]
-    share = 1.0 if shape.powers.max() == 1 else 0.5
-    corners *= share
+    fraction = 1.0 if shape.powers.max() == 1 else 0.5
+    corners *= fraction
     site = np.zeros((*geometry.volumes.shape, SITE_SIZE))
     site[..., ELEVATION], site[..., CORNERS:DEPTH] = geometry.positions[..., 1], corners.reshape(-1, 1, 8)
     if coordinates.shape[2] == 3:
-        site[..., DEPTH] = share * np.ptp(coordinates[..., 2], axis=1)[:, None]
+        site[..., DEPTH] = fraction * np.ptp(coordinates[..., 2], axis=1)[:, None]
     perimeters = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=-1).sum(axis=1, keepdims=True)
     site[..., MEAN_WIDTH] = site[..., SLIP_WIDTH] = perimeters / np.pi  # Cauchy's formula
     return site
@@ -54,8 +54,12 @@ def _slip_widths(gradients: Array, site: Array, cells: Array, movement: Array, w
                     along_x += gradients[cell, p, node, 0] * movement[k, node, axis]
                     along_y += gradients[cell, p, node, 1] * movement[k, node, axis]
                     along_z += gradients[cell, p, node, 2] * movement[k, node, axis]
-                xx, xy, yy, zz = xx + along_x**2, xy + along_x * along_y, yy + along_y**2, zz + along_z**2
+                xx = xx + along_x**2
+                xy = xy + along_x * along_y
+                yy = yy + along_y**2
+                zz = zz + along_z**2
             zz *= site[cell, p, DEPTH] > 0
             if xx + yy + zz > 0:
-                in_plane, share = slip_width(site[cell, p], xx, xy, yy), zz / (xx + yy + zz)
-                widths[cell, p] = np.sqrt(1 - share) * in_plane + np.sqrt(share) * site[cell, p, DEPTH]
+                in_plane = slip_width(site[cell, p], xx, xy, yy)
+                fraction = zz / (xx + yy + zz)
+                widths[cell, p] = np.sqrt(1 - fraction) * in_plane + np.sqrt(fraction) * site[cell, p, DEPTH]

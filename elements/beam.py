@@ -25,9 +25,11 @@ class Beam(Member):
     def __init__(self, nodes: Array, rotations: Array, unknowns: Unknowns, sections: Array) -> None:
         """`sections` is (element, 4): axial, bending and shear stiffness, and weight per unit area."""
         xy, kinematics = unknowns.xy, unknowns.kinematics
-        edges, components = EdgeGeometry.of(xy[nodes], kinematics), kinematics.components
+        edges = EdgeGeometry.of(xy[nodes], kinematics)
+        components = kinematics.components
         self.positions = edges.positions
-        self.ends, self.thickness = xy[nodes[:, :2]], kinematics.thickness(xy[nodes[:, :2]])
+        self.ends = xy[nodes[:, :2]]
+        self.thickness = kinematics.thickness(xy[nodes[:, :2]])
         operator = np.zeros((*edges.areas.shape, 5, nodes.shape[1], components + 1))
         operator[:, :, STRETCH, :, :2] = edges.slopes[..., None] * edges.tangents[:, :, None]
         operator[:, :, CURVATURE, :, -1] = edges.slopes
@@ -38,7 +40,8 @@ class Beam(Member):
             operator[:, :, HOOP_CURVATURE, :, -1] = edges.values * edges.tangents[..., :1] / edges.positions[..., :1]
         if components == 3:
             operator[:, :, OUT_OF_PLANE, :, 2] = edges.slopes
-        weight, self.kinematics = sections[:, 3], kinematics
+        weight = sections[:, 3]
+        self.kinematics = kinematics
         dofs = np.dstack([unknowns.of_elements(nodes).reshape(*nodes.shape, -1), rotations]).reshape(len(nodes), -1)
         super().__init__(dofs, operator.reshape(*operator.shape[:3], -1), edges.areas, np.eye(5))
         self.set_stiffness(sections)

@@ -14,7 +14,7 @@ from materials.base.jit import kernel
 
 RIGIDITY, RUPTURE, TAUT_ONLY = range(3)
 SLACK_TANGENT = 1e-3  # of EA. It carries no force, but keeps Newton's method from flinging a slack end far away
-BREAKING = 0.2  # share of the rupture strain over which the force falls to nothing
+BREAKING = 0.2  # fraction of the rupture strain over which the force falls to nothing
 
 
 class Bar(Member):
@@ -27,8 +27,10 @@ class Bar(Member):
             *from_rows(diags_array(1 / lengths) @ stretch), (lengths * density)[:, None], rigidity[:, None, None, None]
         )
         self.lengths = lengths
-        self.capacity[:, 0, 0], self.sections = capacity, np.column_stack([rigidity, rupture, taut_only])
-        self.taut_only, self.breakable = taut_only > 0, np.isfinite(rupture)
+        self.capacity[:, 0, 0] = capacity
+        self.sections = np.column_stack([rigidity, rupture, taut_only])
+        self.taut_only = taut_only > 0
+        self.breakable = np.isfinite(rupture)
         self.keep(**dict.fromkeys(("slack", "strain", "broken"), lengths.shape))
         self.amend(elastic=self.stiffness)  # zero while a jack holds the force
 
@@ -68,14 +70,16 @@ def _stretch(
     """Update the state in place. `tangent` starts as the elastic one."""
     force, slack, total, broken = state
     for e in range(len(strain)):
-        rupture, taut_only = sections[e, RUPTURE], sections[e, TAUT_ONLY]
+        rupture = sections[e, RUPTURE]
+        taut_only = sections[e, TAUT_ONLY]
         total[e] += strain[e] if tangent[e] else 0.0
         broken[e] = max(broken[e], min((total[e] / rupture - 1) / BREAKING, 1.0))
         most = min(capacity[e], sections[e, RIGIDITY] * rupture) * (1 - broken[e]) if broken[e] < 1 else 0.0
         least = 0.0 if taut_only or broken[e] == 1 else -capacity[e]
         elastic = force[e] + slack[e] + tangent[e] * strain[e]
         force[e] = min(max(elastic, least), most)
-        slack[e], status[e, 0] = min(elastic, 0.0) * taut_only, force[e] != elastic
+        slack[e] = min(elastic, 0.0) * taut_only
+        status[e, 0] = force[e] != elastic
         tangent[e] *= 1.0 if force[e] == elastic else SLACK_TANGENT * (slack[e] < 0)
 
 
@@ -88,7 +92,8 @@ class Bond(Member):
     def __init__(self, slips: csr_array, weights: Array, strength: Array, friction: Array) -> None:
         """`friction` is the perimeter times the tangent of the friction angle. Its stiffness is set afterwards."""
         super().__init__(*from_rows(slips), weights[:, None], np.ones(1))
-        self.strength, self.friction = strength, friction
+        self.strength = strength
+        self.friction = friction
         self.confinement: Callable[[], Array | float] = lambda: 0.0
         self.spared = np.zeros(len(strength), dtype=bool)
         self.undrained = self.spared  # the nodes whose strength is an adhesion to undrained ground

@@ -59,10 +59,12 @@ class CellGeometry:
 
     @classmethod
     def of(cls, shape: Shape, coordinates: Array, kinematics: Kinematics) -> CellGeometry:
-        values, derivatives = shape.values(shape.points), shape.derivatives(shape.points)
+        values = shape.values(shape.points)
+        derivatives = shape.derivatives(shape.points)
         origin = coordinates[:, :1]  # keeps the digits of survey coordinates
         x, y = np.moveaxis(coordinates - origin, -1, 0)[:2]
-        along, across = derivatives[..., 0], derivatives[..., 1]
+        along = derivatives[..., 0]
+        across = derivatives[..., 1]
         x_along, x_across, y_along, y_across = ((c @ d.T)[..., None] for c in (x, y) for d in (along, across))
         determinant = x_along * y_across - x_across * y_along
         positions = origin + np.stack([c @ values.T for c in np.moveaxis(coordinates - origin, -1, 0)], axis=-1)
@@ -73,7 +75,8 @@ class CellGeometry:
             gradients[..., 2] = values / positions[..., :1]
         if kinematics.sliced:
             half = np.ptp(coordinates[..., 2], axis=1)[:, None, None] / 2
-            gradients[..., 2], determinant = derivatives[..., 2] / half, determinant * half
+            gradients[..., 2] = derivatives[..., 2] / half
+            determinant = determinant * half
         return cls(shape, positions, gradients, determinant[..., 0] * shape.weights * kinematics.thickness(positions))
 
 
@@ -91,7 +94,8 @@ class EdgeGeometry:
     @classmethod
     def of(cls, coordinates: Array, kinematics: Kinematics) -> EdgeGeometry:
         shape = EDGES[coordinates.shape[1]]
-        values, derivatives = shape.values(shape.points), shape.derivatives(shape.points)[..., 0]
+        values = shape.values(shape.points)
+        derivatives = shape.derivatives(shape.points)[..., 0]
         positions = values @ coordinates
         direction = derivatives @ (coordinates - coordinates[:, :1])[..., :2]
         stretch = np.linalg.norm(direction, axis=-1, keepdims=True)

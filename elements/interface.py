@@ -22,7 +22,7 @@ from materials.base.jit import kernel
 
 NORMAL, ALONG, ALONG_Z = range(3)
 COHESION, FRICTION, TENSION = range(3)
-# An opening takes away cohesion at this share of the normal stiffness, which is about a millimetre for all of it in
+# An opening takes away cohesion at this fraction of the normal stiffness, which is about a millimetre for all of it in
 # soil. Any faster, the joint is stiffer in that than the ground beside it, and it chatters between stuck and open.
 FADE = 0.002
 
@@ -31,7 +31,9 @@ class Interface(Member):
     def __init__(self, left: Array, right: Array, unknowns: Unknowns, strength: Array) -> None:
         """`strength` has the columns cohesion, tan(friction) and tension. Its stiffness is set afterwards."""
         xy, kinematics = unknowns.xy, unknowns.kinematics
-        self.edges, components, count = EdgeGeometry.of(xy[left], kinematics), kinematics.components, left.shape[1]
+        self.edges = EdgeGeometry.of(xy[left], kinematics)
+        components = kinematics.components
+        count = left.shape[1]
         self.positions = xy[left]
         along = EDGES[count].derivatives(EDGES[count].nodes)[..., 0] @ (xy[left] - xy[left[:, :1]])
         self.axes = np.zeros((*left.shape, 3, 3))
@@ -71,7 +73,8 @@ class Interface(Member):
         self.amend(stress=stress)
 
     def respond(self, strain: Array) -> tuple[State, Array]:
-        old, tangent = self.committed, np.zeros(self.stiffness.shape)
+        old = self.committed
+        tangent = np.zeros(self.stiffness.shape)
         new = {key: old[key].copy() for key in ("stress", "gap", "status")}
         factors = self.strengths.ground.factors(self.undrained, self.spared)
         joints = self.stiffness, self.strength, factors, old["joint"], self.excess()
@@ -85,12 +88,12 @@ def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, 
     stiffness, strength, factors, unglued, excess = joints
     for e in range(len(strain)):
         for p in range(strain.shape[1]):
-            kn, ks, cohesion = stiffness[e, p, NORMAL, NORMAL], stiffness[e, p, ALONG, ALONG], strength[e, COHESION]
+            kn = stiffness[e, p, NORMAL, NORMAL]
+            ks = stiffness[e, p, ALONG, ALONG]
+            cohesion = strength[e, COHESION]
             shut = stress[e, p, NORMAL] + kn * (strain[e, p, NORMAL] + gap[e, p])
-            along, along_z = (
-                stress[e, p, ALONG] + ks * strain[e, p, ALONG],
-                stress[e, p, ALONG_Z] + ks * strain[e, p, ALONG_Z],
-            )
+            along = stress[e, p, ALONG] + ks * strain[e, p, ALONG]
+            along_z = stress[e, p, ALONG_Z] + ks * strain[e, p, ALONG_Z]
             normal = min(shut, strength[e, TENSION] / factors[e]) if unglued[e, p] else shut
             # Cohesion fades over the first of an opening, so that the shear force never jumps.
             effective = min(normal + excess[e], max(normal, 0.0))
@@ -101,7 +104,8 @@ def _slide(joints: tuple[Array, ...], strain: Array, stress: Array, gap: Array, 
             sliding = unglued[e, p] != 0 and shear > limit
             kept, x, z = (limit / shear, along / shear, along_z / shear) if sliding else (1.0, 0.0, 0.0)
             stress[e, p, NORMAL], stress[e, p, ALONG], stress[e, p, ALONG_Z] = normal, kept * along, kept * along_z
-            gap[e, p], status[e, p] = (shut - normal) / kn, sliding or shut > normal
+            gap[e, p] = (shut - normal) / kn
+            status[e, p] = sliding or shut > normal
             tangent[e, p, NORMAL, NORMAL] = kn * (shut == normal)
             tangent[e, p, ALONG, ALONG], tangent[e, p, ALONG_Z, ALONG_Z] = (
                 kept * ks * (1 - x * x),

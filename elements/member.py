@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from elements import member_kernels as kernels
 from elements.part import Part, State, Strengths, times
 
-NEAR_CAPACITY = 1e-3  # an element that has yielded may unload by about this share as the ground comes to rest
+NEAR_CAPACITY = 1e-3  # an element that has yielded may unload by about this fraction as the ground comes to rest
 
 
 class Member(Part):
@@ -34,10 +34,10 @@ class Member(Part):
         """Add arrays to the state."""
         self.amend(**{key: np.zeros(shape) for key, shape in shapes.items()})
 
-    def activate(self, active: Array, shares: Array | float = 1.0) -> None:
-        """`shares` is how much of each element is left."""
+    def activate(self, active: Array, fractions: Array | float = 1.0) -> None:
+        """`fractions` is how much of each element is left."""
         super().activate(active)
-        self.amend(weights=self.weights * (active * shares)[:, None])
+        self.amend(weights=self.weights * (active * fractions)[:, None])
 
     def set_moduli(self, stiffness: Array) -> None:
         """Change the stiffness for the loads to come. The same values keep the same array, and so the same factors."""
@@ -50,7 +50,8 @@ class Member(Part):
 
     def respond(self, strain: Array) -> tuple[State, Array]:
         """The new state and the tangent after a strain increment: here, each stress is elastic up to its capacity."""
-        stress, capacity = self.committed["stress"] + times(self.stiffness, strain), self.reduced_capacity
+        stress = self.committed["stress"] + times(self.stiffness, strain)
+        capacity = self.reduced_capacity
         over = np.abs(stress) > capacity
         if not over.any():
             return {"stress": stress, "status": np.zeros(self.weights.shape, dtype=np.int8)}, self.stiffness

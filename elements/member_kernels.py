@@ -33,7 +33,8 @@ def internal_forces(operator: Array, weights: Array, stress: Array, forces: Arra
 def add_stiffness(
     operator: Array, weights: Array, tangent: Array, chosen: Array, values: Array, positions: Array
 ) -> None:
-    spare, (_, points, size, unknowns) = len(values) - 1, operator.shape
+    spare = len(values) - 1
+    (_, points, size, unknowns) = operator.shape
     for e in range(len(operator)):
         for p in range(points if chosen[e] else 0):
             for t in range(size):

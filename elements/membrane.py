@@ -21,7 +21,8 @@ class Membrane(Member):
     def __init__(self, nodes: Array, unknowns: Unknowns, rigidity: float, poisson: float, weight: float) -> None:
         """`rigidity` is Young's modulus times thickness; `weight` is per unit area."""
         xy, kinematics = unknowns.xy, unknowns.kinematics
-        edges, components = EdgeGeometry.of(xy[nodes], kinematics), kinematics.components
+        edges = EdgeGeometry.of(xy[nodes], kinematics)
+        components = kinematics.components
         self.positions = edges.positions
         operator = np.zeros((*edges.areas.shape, 3, nodes.shape[1], components))
         operator[:, :, ALONG, :, :2] = edges.slopes[..., None] * edges.tangents[:, :, None]
@@ -55,7 +56,8 @@ class Membrane(Member):
         stress = self.committed["stress"] + times(self.stiffness, strain)
         least, most = np.divide(self.capacities, self.strengths.structures)
         along, out, shear = np.moveaxis(stress, -1, 0)
-        centre, radius = (along + out) / 2, np.hypot((along - out) / 2, shear)
+        centre = (along + out) / 2
+        radius = np.hypot((along - out) / 2, shear)
         trial = np.stack([centre + radius, centre - radius], axis=-1)
         yielding = ((trial < least) | (trial > most)).any(axis=-1)
         status = yielding.view(np.int8)
@@ -66,7 +68,8 @@ class Membrane(Member):
             relief = self.poisson * (forces - trial)[..., 1 - k]
             forces[..., k] = np.clip(trial[..., k] + relief, least, most)
         angle = np.arctan2(2 * shear, along - out) / 2
-        c, s = np.cos(angle), np.sin(angle)
+        c = np.cos(angle)
+        s = np.sin(angle)
         axes = np.stack([np.stack([c * c, s * s, c * s], axis=-1), np.stack([s * s, c * c, -c * s], axis=-1)], axis=-2)
         turning = np.stack([-2 * c * s, 2 * c * s, c * c - s * s], axis=-1)
         free = (least < forces) & (forces < most)

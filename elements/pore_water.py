@@ -32,7 +32,9 @@ class Flow(Protocol):
 
 class PoreWater(Part):
     def __init__(self, solid: Solid) -> None:
-        self.solid, self.dofs, points = solid, solid.dofs, solid.geometry.volumes.shape
+        self.solid = solid
+        self.dofs = solid.dofs
+        points = solid.geometry.volumes.shape
         self.flow: Flow | None = None
         self.committed = self.trial = {
             "active": np.zeros(len(self.dofs), dtype=bool),

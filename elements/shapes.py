@@ -44,7 +44,8 @@ class Shape:
 
     def locate(self, corners: Array, targets: Array) -> Array:
         """Local coordinates of each target (n, 2) in its cell (n, node, 2), by Newton's method."""
-        corners, local = corners - targets[:, None], np.tile(self.nodes.mean(axis=0), (len(targets), 1))
+        corners = corners - targets[:, None]
+        local = np.tile(self.nodes.mean(axis=0), (len(targets), 1))
         for _ in range(12):
             (a, b), (c, d) = np.einsum("nai,naj->ijn", corners, self.derivatives(local))
             x, y = np.einsum("na,nai->in", self.values(local), corners)
@@ -91,7 +92,8 @@ def _extruded(shape: Shape) -> Shape:
     def rows(values: Array, *last: float) -> list[Array]:
         return [np.pad(values, ((0, 0), (0, 1)), constant_values=each) for each in last]
 
-    bulging, fitted = shape.corners * (len(shape.nodes) > shape.corners), len(shape.points)
+    bulging = shape.corners * (len(shape.nodes) > shape.corners)
+    fitted = len(shape.points)
     nodes = rows(shape.nodes, -1, 1) + rows(shape.nodes[:bulging], 0)
     powers = rows(shape.powers[:fitted], 0, 1) + rows(shape.powers[fitted:], 0, 1) + rows(shape.powers[:bulging], 2)
     points = np.vstack(rows(shape.points, *_TWO_POINT[0][:, 0]))

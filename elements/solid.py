@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
 
 from elements import solid_kernels as kernels
 from elements.bands import sites, slip_widths
-from elements.geometry import CellGeometry
-from elements.part import Part, State, Strengths, rows_where
+from elements.geometry import CellGeometry, Kinematics
+from elements.part import Part, State, Strengths
 from elements.shapes import PRISMS, SOLIDS
+from elements.solid_states import UNDRAINED_STRENGTH, MaterialStates, key_of
+from elements.stress_update import StressUpdater
 from elements.unknowns import Unknowns
+from elements.zones import Zone, Zoning
 from materials.base.units import Units
-from materials.kernels.spectral import WORK_ROWS
 from materials.kernels.tensors import (
-    ELASTIC,
     FAILED,
     HARDENING,
     SHEAR,
@@ -25,62 +25,38 @@ from materials.kernels.tensors import (
     TIME_STEP,
     ZZ,
     elastic_tangents,
-    principal_values,
 )
-from materials.law import NO_STATE, Law, Points, update_plane_stress, update_points
 from materials.material import Material, Sample
 from materials.models import tresca
-from materials.models.elastic import Linear
 
 LEAST_STRENGTH = 1e-6  # of the shear modulus: an undrained strength of exactly zero has no direction of flow
-UNDRAINED_STRENGTH = "undrained_strength"
 CONFINED = np.array([1, 4 / 3])  # gives the confined modulus from the bulk and shear moduli
 FOLLOWED = (0.6, 1.15)  # the moduli of hardening soil are renewed once any has changed by a ratio outside these
 
 
-class Zone(NamedTuple):
-    """Active cells that follow one law."""
-
-    material: int
-    spared: bool  # from the reduction of strength
-    held: bool  # so that they cannot yield
-    undrained: bool
-    cells: Array
-
-
-class _Update(NamedTuple):
-    laws: list[tuple[Law, Array]]
-    old: State
-    strain: Array  # from the old state to the new
-    new: State
-
-
 class Solid(Part):
-    """The states of the points are kept in one array for each kind of state, whose key is its list of fields."""
-
     def __init__(
         self, shape: str, nodes: Array, unknowns: Unknowns, materials: Sequence[Material], units: Units
     ) -> None:
-        self.nodes, self.kinematics, self.dofs = nodes, unknowns.kinematics, unknowns.of_elements(nodes)
-        self.materials, self.units, kinematics = materials, units, unknowns.kinematics
-        self.geometry = CellGeometry.of(
-            (PRISMS if kinematics.sliced else SOLIDS)[shape], unknowns.xy[nodes], kinematics
-        )
-        laws = [material.law(units) for material in materials]
-        self.site = sites(self.geometry, unknowns.xy[nodes], with_bands=any(law.softening for law in laws))
-        self.averaged = 0 if shape != "q4" or kinematics.plane_stress else 3 if kinematics.axisymmetric else 2
-        self.spared = np.zeros(len(nodes), dtype=bool)  # cells that keep their strength when it is reduced
-        self.held = self.spared  # cells that are kept elastic, so that a local slip cannot form in them
-        self.strengths, points, size = Strengths(), self.geometry.volumes.shape, kinematics.stresses
-        self._states = {_key(law): law.state for law in laws}
-        self._states.pop(_key(Law(None)), None)
-        if any(material.undrained for material in materials):
-            self._states[UNDRAINED_STRENGTH] = tresca.STATE
+        kinematics = unknowns.kinematics
+        coordinates = unknowns.xy[nodes]
+        self.nodes = nodes
+        self.kinematics = kinematics
+        self.dofs = unknowns.of_elements(nodes)
+        self.materials = materials
+        self.units = units
+        self.geometry = CellGeometry.of((PRISMS if kinematics.sliced else SOLIDS)[shape], coordinates, kinematics)
+        softens = any(material.law(units).softening for material in materials)
+        self.site = sites(self.geometry, coordinates, with_bands=softens)
+        self.averaged = _averaged_strains(shape, kinematics)
+        self.zoning = Zoning(materials, units, len(nodes))
+        self.states = MaterialStates(materials, units, self.site)
+        points, size = self.geometry.volumes.shape, kinematics.stresses
         self.committed = self.trial = {
             "active": np.zeros(len(nodes), dtype=bool),
             "material": np.zeros(len(nodes), dtype=np.int64),
             "undrained": np.zeros(len(nodes), dtype=bool),
-            "saturation": np.zeros(points),  # the share of each point's ground that has its saturated weight
+            "saturation": np.zeros(points),  # the fraction of each point's ground that has its saturated weight
             "moduli": np.zeros((*points, 2)),
             "stress": np.zeros((*points, size)),
             "strain": np.zeros((*points, size)),
@@ -89,100 +65,65 @@ class Solid(Part):
             "yielded": np.zeros(points, dtype=np.int8),  # how each point last reached its strength
             "locked_forces": np.zeros(self.dofs.shape),
             "forces": np.zeros(self.dofs.shape),
-            **{key: np.zeros(points, dtype=state) for key, state in self._states.items()},
+            **self.states.blank(),
         }
         self.moduli = self.committed["moduli"]  # those of the increment being solved
-        self._last, self._has_tangent = _Update([], self.committed, self.committed["strain"], self.committed), True
-        self._tangent, self._no_tangent = np.zeros((*points, size, size)), np.zeros((*points, 0, 0))
-        self._state_keys = [_key(law) for law in laws]  # of each material
-        self._iterates_on_moduli = np.array([law.secant_moduli is not None for law in laws])
-        self._work, self._no_state = np.zeros((WORK_ROWS, 6)), np.zeros(points, dtype=NO_STATE)
-        self._zoned: tuple[Array, ...] = ()  # the arrays that the zones were found from
-        self._zones: list[Zone] = []
-        self._laws: list[tuple[Law, Array]] | None = None
+        self._updater = StressUpdater(self.states, self.committed, kinematics.plane_stress, self.elastic_tangent)
         self._elastic = np.empty(0), np.empty(0)  # moduli, and their tangent
 
     def set_time_step(self, days: float) -> None:
         self.site[..., TIME_STEP] = days
 
     def reduce(self, strengths: Strengths) -> None:
-        if strengths != self.strengths:
-            self.strengths, self._laws = strengths, None
+        self.zoning.reduce(strengths.ground)
 
     @property
-    def laws(self) -> list[tuple[Law, Array]]:
-        """Each law in use, and its cells."""
-        material, undrained = self.committed["material"], self.committed["undrained"]
-        sources = self.active, material, self.spared, self.held, undrained
-        if not self._zoned or any(a is not b for a, b in zip(self._zoned, sources, strict=True)):
-            kinds = np.where(self.active, 8 * material + 4 * self.spared + 2 * self.held + undrained, -1)
-            used, self._zoned, self._laws = np.unique(kinds[self.active]).tolist(), sources, None
-            self._zones = [
-                Zone(k // 8, bool(k & 4), bool(k & 2), bool(k & 1), np.flatnonzero(kinds == k)) for k in used
-            ]
-        if self._laws is None:
-            self._laws = [(self._law_of(zone), zone.cells) for zone in self._zones]
-        return self._laws
-
-    def _law_of(self, zone: Zone) -> Law:
-        material = self.materials[zone.material]
-        if zone.held:
-            return Law(Linear())
-        reduction = self.strengths.ground.on(zone.undrained or material.frictionless, zone.spared)
-        if zone.undrained and material.has_strength and reduction.enforced:
-            return tresca.undrained_law(material.law(self.units), reduction)
-        return material.law(self.units, reduction)
+    def zones(self) -> list[Zone]:
+        return self.zoning.zones(self.committed)
 
     def implied_strength(self, movement: Array | None = None) -> Array:
         """The undrained strength (cell, point) that the effective stress gives. It is zero in other ground.
 
         It is that of plane strain, except where a `movement` shears the ground more as a triaxial test would.
         """
-        strength, state = np.zeros(self.geometry.volumes.shape), self.committed
+        state = self.committed
+        strength = np.zeros(self.geometry.volumes.shape)
         strain = None if movement is None or self.kinematics.plane else self.strains(movement)
         for index, material in enumerate(self.materials):
             cells = np.flatnonzero(state["undrained"] & (state["material"] == index))
-            if not (material.has_strength and len(cells)):
-                continue
-            stress, law = state["stress"][cells], material.undrained_law(self.units)
-            centre = -principal_values(stress)[..., ::2].mean(axis=-1)
-            radius = material.undrained_strength(centre, self.geometry.positions[cells, :, 1])
-            points, least = self._points(state, law, cells), material.least_undrained_strength
-            if material.compacts:
-                sheared = tresca.sheared_radius(law, points, tresca.plane_shear(stress))
-                radius = np.minimum(radius, np.maximum(sheared, least))
-            if strain is not None and not material.frictionless:
-                direction, triaxial = tresca.triaxial_shear(strain[cells])
-                radius = np.where(triaxial, np.maximum(tresca.sheared_radius(law, points, direction), least), radius)
-            strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
+            if material.has_strength and len(cells):
+                law = material.undrained_law(self.units)
+                points = self.states.points(state, law, cells)
+                radius = tresca.implied_strength(material, law, points, None if strain is None else strain[cells])
+                strength[cells] = np.maximum(radius, LEAST_STRENGTH * material.moduli(self.units)[SHEAR])
         return strength
 
     @property
     def held_strength(self) -> Array:
         """The undrained strength that a search for a limit divides."""
-        if UNDRAINED_STRENGTH not in self._states:
+        if UNDRAINED_STRENGTH not in self.states.kinds:
             return np.zeros(self.geometry.volumes.shape)
         return self.committed[UNDRAINED_STRENGTH][UNDRAINED_STRENGTH]
 
     def hold_strength(self, strength: Array) -> None:
-        if UNDRAINED_STRENGTH in self._states:
+        if UNDRAINED_STRENGTH in self.states.kinds:
             self.amend(**{UNDRAINED_STRENGTH: np.ascontiguousarray(strength).view(tresca.STATE)})
 
     @property
     def symmetric(self) -> bool:
-        return all(law.symmetric for law, _ in self.laws)
+        return all(law.symmetric for _, law, _ in self.zones)
 
     @property
     def can_soften(self) -> bool:
-        return any(law.softening for law, _ in self.laws)
+        return any(law.softening for _, law, _ in self.zones)
 
     @property
     def softening(self) -> bool:
-        return any(law.softening and self.trial["status"][cells].any() for law, cells in self.laws)
+        return any(law.softening and self.trial["status"][cells].any() for _, law, cells in self.zones)
 
     @property
     def hardening(self) -> bool:
-        return any(law.hardening for law, _ in self.laws)
+        return any(law.hardening for _, law, _ in self.zones)
 
     @property
     def at_strength(self) -> bool:
@@ -191,12 +132,12 @@ class Solid(Part):
 
     @property
     def stress_dependent(self) -> bool:
-        return any(law.secant_moduli for law, _ in self.laws)
+        return any(law.secant_moduli for _, law, _ in self.zones)
 
     def sample_of(self, material: int) -> Sample:
         """The committed points of the active cells of one material."""
         cells = self.active & (self.committed["material"] == material)
-        state = self.committed.get(self._state_keys[material], self._no_state)
+        state = self.states.of_material(self.committed, material)
         arrays = self.geometry.positions, self.committed["stress"], state
         return Sample(*(values[cells].reshape(-1, *values.shape[2:]) for values in arrays))
 
@@ -206,39 +147,30 @@ class Solid(Part):
 
     def commit(self) -> None:
         if self.trial is not self.committed:
-            old, status = self.committed, self.trial["status"]
+            old = self.committed
+            status = self.trial["status"]
             yielded = np.where((status > 0) & (status != HARDENING), status, old["yielded"])
-            self.committed = self.trial = self.trial | {"strain": old["strain"] + self._last.strain, "yielded": yielded}
+            self.committed = self.trial = self.trial | {
+                "strain": old["strain"] + self._updater.last.strain,
+                "yielded": yielded,
+            }
 
     def place(self, active: Array, material: Array, undrained: Array) -> None:
         """Set which cells exist and what they are made of.
 
         A cell that changes material keeps its stress, and the history that both laws share.
         """
-        earlier, stays = self.committed["material"], self.active & active
+        earlier = self.committed["material"]
+        stays = self.active & active
         same = self.active & (material == earlier)
         self.activate(active)
-        iterated = self._iterates_on_moduli  # the moduli of such a law are only its first guess at the next ones
+        # The moduli of a law that iterates on them are only its first guess at the next ones.
+        iterated = np.array([each.law(self.units).secant_moduli is not None for each in self.materials])
         kept = same | (stays & iterated[earlier] & iterated[material])
         self.moduli = np.where(kept[:, None, None], self.committed["moduli"], self.first_moduli(material))
         self.amend(material=material, moduli=self.moduli, undrained=undrained)
         self._start_states(active & ~stays)
-        self._pass_on_history(stays & ~same, earlier)
-
-    def _pass_on_history(self, chosen: Array, earlier: Array) -> None:
-        """Give some cells the state that their material takes from an `earlier` one, which may be the same."""
-        if not chosen.any():
-            return
-        before, material = self.committed, self.committed["material"]
-        states = {key: rows_where(~chosen, before[key]) for key in self._states}
-        for old, new in np.unique(np.column_stack([earlier, material])[chosen], axis=0).tolist():
-            if (key := self._state_keys[new]) in states:
-                cells = chosen & (earlier == old) & (material == new)
-                state, stress = before.get(self._state_keys[old], self._no_state)[cells], before["stress"][cells]
-                flat = state.reshape(-1), stress.reshape(state.size, -1)
-                taken = self.materials[new].history_from(self.materials[old], *flat, self.units)
-                states[key][cells] = taken.reshape(state.shape)
-        self.amend(**states)
+        self.amend(**self.states.inherited(self.committed, stays & ~same, earlier))
 
     def first_moduli(self, material: Array) -> Array:
         """The moduli (cell, point, 2) that each cell's material starts with."""
@@ -253,11 +185,9 @@ class Solid(Part):
         if not self.hardening:
             return
         wanted = self.committed["moduli"].copy()
-        for zone, (law, cells) in zip(self._zones, self.laws, strict=True):
+        for material, law, cells in self.zones:
             if law.hardening:
-                wanted[cells] = self.materials[zone.material].stiffest_moduli(
-                    self.units, self.committed["stress"][cells]
-                )
+                wanted[cells] = self.materials[material].stiffest_moduli(self.units, self.committed["stress"][cells])
         ratios = wanted[self.active] / self.committed["moduli"][self.active]
         if not FOLLOWED[0] < ratios.min() <= ratios.max() < FOLLOWED[1]:
             self.moduli = wanted
@@ -267,7 +197,7 @@ class Solid(Part):
         """Give hardening soil the state of ground that has long stood under its present stress."""
         if self.hardening:
             self._start_states(
-                np.isin(np.arange(len(self.nodes)), np.concatenate([c for law, c in self.laws if law.hardening]))
+                np.isin(np.arange(len(self.nodes)), np.concatenate([c for _, law, c in self.zones if law.hardening]))
             )
 
     def prestress(self, stress: Array, in_ground: Array | bool = True) -> None:
@@ -278,7 +208,8 @@ class Solid(Part):
 
     def add_stress(self, change: Array) -> None:
         """Change the stress with no strain. The cells keep their history."""
-        self._pass_on_history(self._change_stress(change), self.committed["material"])
+        changed = self._change_stress(change)
+        self.amend(**self.states.inherited(self.committed, changed, self.committed["material"]))
 
     def _change_stress(self, change: Array) -> Array:
         """Returns the cells that have changed.
@@ -286,7 +217,8 @@ class Solid(Part):
         B-bar sees only a cell's mean pressure, so it would find an exact geostatic field out of balance. The forces
         that it misses are locked into the cell.
         """
-        old, change = self.committed, change * self.active[:, None, None]
+        old = self.committed
+        change = change * self.active[:, None, None]
         forces = self.stress_forces(change)
         locked = old["locked_forces"] + forces - self.integrate(change)
         self.amend(stress=old["stress"] + change, forces=old["forces"] + forces, locked_forces=locked)
@@ -299,23 +231,10 @@ class Solid(Part):
         return tension[..., None] * directions
 
     def _start_states(self, fresh: Array, in_ground: bool = True) -> None:
-        if not fresh.any():
-            return
-        states = {key: rows_where(~fresh, self.committed[key]) for key in self._states}
-        for index in np.unique(self.committed["material"][fresh & self.active]).tolist():
-            law = self.materials[index].law(self.units)
-            if law.start is not None:
-                chosen = fresh & self.active & (self.committed["material"] == index)
-                started, stress = states[_key(law)][chosen], self.committed["stress"][chosen]
-                law.start(law.constants, stress.reshape(started.size, -1), started.reshape(-1), in_ground)
-                states[_key(law)][chosen] = started
-        self.amend(**states)
+        self.amend(**self.states.started(self.committed, fresh, in_ground))
 
     def _cells(self, chosen: Array, averaged: int) -> kernels.Cells:
         return kernels.Cells(self.dofs, self.geometry.gradients, self.geometry.volumes, chosen, averaged)
-
-    def _points(self, state: State, law: Law, cells: Array) -> Points:
-        return Points(cells, state["moduli"], self.site, state["stress"], state.get(_key(law), self._no_state))
 
     def _integrate(self, stress: Array, averaged: int, forces: Array) -> Array:
         kernels.internal_forces(self._cells(self.active, averaged), np.ascontiguousarray(stress), forces)
@@ -338,71 +257,30 @@ class Solid(Part):
 
     def secant_moduli(self, increment: Array) -> Array:
         """The moduli that the soil would have, on average, over a displacement increment."""
-        moduli, strain = self.moduli.copy(), self.strains(increment)
-        for law, cells in self.laws:
+        moduli = self.moduli.copy()
+        strain = self.strains(increment)
+        for _, law, cells in self.zones:
             if law.secant_moduli is not None:
-                old = self._points(self.committed, law, cells)
-                law.secant_moduli(law.constants, old, strain, self.kinematics.plane_stress, moduli, self._work)
+                old = self.states.points(self.committed, law, cells)
+                law.secant_moduli(law.constants, old, strain, self.kinematics.plane_stress, moduli, self._updater.work)
         return moduli
 
     def update(self, increment: Array) -> Array:
-        old, strain, laws = self.committed, self.strains(increment), self.laws
-        new = old | self._blank() | {"moduli": self.moduli}
-        if slipping := [cells for law, cells in laws if law.slips]:
-            new["slip_width"] = self._set_slip_widths(increment, np.concatenate(slipping))
-        for zone, (law, cells) in zip(self._zones, laws, strict=True):
-            key = self._state_keys[zone.material]
-            if key in self._states and key != _key(law):  # a material keeps its history while another law stands in
-                new[key][cells] = old[key][cells]
-        self._last = _Update(laws, old, strain, new)
-        self._update_points(self._last, self._tangent if self.kinematics.plane_stress else self._no_tangent)
-        self._has_tangent = self.kinematics.plane_stress
+        old, zones = self.committed, self.zones
+        widths = old["slip_width"]
+        if slipping := [cells for _, law, cells in zones if law.slips]:
+            widths = self._set_slip_widths(increment, np.concatenate(slipping))
+        new = self._updater.update(zones, old, self.strains(increment), self.moduli)
+        new["slip_width"] = widths
         new["forces"] = forces = self._integrate(new["stress"], self.averaged, old["locked_forces"].copy())
         if new["status"].min() == FAILED:
             forces[:] = np.nan
         self.trial = new
         return forces
 
-    def _blank(self) -> State:
-        """The arrays that an update writes."""
-        return {
-            key: np.zeros(self.committed[key].shape, self.committed[key].dtype)
-            for key in ("stress", "status", *self._states)
-        }
-
-    def _update_points(self, update: _Update, tangent: Array) -> None:
-        run = update_plane_stress if self.kinematics.plane_stress else update_points
-        for law, cells in update.laws:
-            before, after = self._points(update.old, law, cells), self._points(update.new, law, cells)
-            run(law.constants, before, update.strain, after, tangent, update.new["status"], self._work)
-            if law.bound is not None:
-                self._keep_within(law.bound, cells, update, tangent)
-
-    def _keep_within(self, bound: Law, cells: Array, update: _Update, tangent: Array) -> None:
-        """Return the new stresses of some cells to a second law, and chain its derivative to their tangent."""
-        new, second = update.new, np.zeros(tangent.shape)
-        unbounded, status = new["stress"].copy(), np.zeros(new["status"].shape, dtype=np.int8)
-        before = self._points(update.old | {"stress": unbounded}, bound, cells)
-        after = self._points(new, bound, cells)
-        run = update_plane_stress if self.kinematics.plane_stress else update_points
-        run(bound.constants, before, np.zeros(unbounded.shape), after, second, status, self._work)
-        returned = (status != ELASTIC) & (new["status"] != FAILED)
-        if tangent.size and returned.any():
-            elastic = self.elastic_tangent()[returned]
-            first = np.where((new["status"][returned] == ELASTIC)[:, None, None], elastic, tangent[returned])
-            tangent[returned] = second[returned] @ np.linalg.pinv(elastic, hermitian=True) @ first
-        new["status"][returned] = status[returned]
-
     @property
     def tangent(self) -> Array:  # type: ignore[override]
-        """Most updates never need their tangent, so it is found on demand, by updating the yielding cells again."""
-        if not self._has_tangent:
-            last, self._has_tangent = self._last, True
-            yielding = np.zeros(len(self.nodes), dtype=bool)
-            yielding[np.flatnonzero(last.new["status"]) // last.strain.shape[1]] = True
-            laws = [(law, cells[yielding[cells]]) for law, cells in last.laws]
-            self._update_points(last._replace(laws=laws, new=last.new | self._blank()), self._tangent)
-        return self._tangent
+        return self._updater.tangent
 
     def _set_slip_widths(self, increment: Array, cells: Array) -> Array:
         """Give the widths that an increment shows.
@@ -433,7 +311,7 @@ class Solid(Part):
 
     def cracks(self) -> Array:
         """The width and the normal's x and y of the widest open crack at each point. No columns if none can crack."""
-        cracking = [(self.committed[_key(law)], cells) for law, cells in self.laws if law.cracks]
+        cracking = [(self.committed[key_of(law)], cells) for _, law, cells in self.zones if law.cracks]
         shown = np.zeros((*self.geometry.volumes.shape, 3 * bool(cracking)))
         for state, cells in cracking:
             shown[cells, :, 0], shown[cells, :, 1:] = state["width"][cells], state["normal"][cells]
@@ -447,5 +325,8 @@ class Solid(Part):
         return (nodal[..., None] * acceleration[: self.kinematics.components]).reshape(self.dofs.shape)
 
 
-def _key(law: Law) -> str:
-    return " ".join(law.state.names or ())
+def _averaged_strains(shape: str, kinematics: Kinematics) -> int:
+    """The number of normal strains among which B-bar shares a cell's mean change of volume."""
+    if shape != "q4" or kinematics.plane_stress:
+        return 0
+    return 3 if kinematics.axisymmetric else 2

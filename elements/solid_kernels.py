@@ -59,13 +59,18 @@ def strains(cells: Cells, displacement: Array, strain: Array) -> None:
         for p in range(points):
             xx = yy = zz = xy = yz = xz = 0.0
             for a in range(gradients.shape[2]):
-                f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
+                f = gradients[cell, p, a, 0]
+                g = gradients[cell, p, a, 1]
+                h = gradients[cell, p, a, 2]
                 first = np.uint64(dofs[cell, a * (size // 2)])  # a node's unknowns are consecutive
-                u, v = displacement[first], displacement[first + ONE]
+                u = displacement[first]
+                v = displacement[first + ONE]
                 xx, yy, xy = xx + f * u, yy + g * v, xy + g * u + f * v
                 if size == 6:
                     w = displacement[first + ONE + ONE]
-                    zz, yz, xz = zz + h * w, yz + g * w + h * v, xz + f * w + h * u
+                    zz = zz + h * w
+                    yz = yz + g * w + h * v
+                    xz = xz + f * w + h * u
                 else:
                     zz += h * u
             strain[cell, p, XX], strain[cell, p, YY], strain[cell, p, ZZ], strain[cell, p, XY] = xx, yy, zz, xy
@@ -91,13 +96,18 @@ def internal_forces(cells: Cells, stress: Array, forces: Array) -> None:
         for p in range(points):
             volume = volumes[cell, p]
             shift = (mean - _trace(stress, cell, p, averaged)) / averaged if averaged else 0.0
-            xx, yy = (stress[cell, p, XX] + shift) * volume, (stress[cell, p, YY] + shift) * volume
-            zz, xy = (stress[cell, p, ZZ] + shift) * volume, stress[cell, p, XY] * volume
+            xx = (stress[cell, p, XX] + shift) * volume
+            yy = (stress[cell, p, YY] + shift) * volume
+            zz = (stress[cell, p, ZZ] + shift) * volume
+            xy = stress[cell, p, XY] * volume
             for a in range(gradients.shape[2]):
-                f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
+                f = gradients[cell, p, a, 0]
+                g = gradients[cell, p, a, 1]
+                h = gradients[cell, p, a, 2]
                 u = a * (size // 2)
                 if size == 6:
-                    yz, xz = stress[cell, p, YZ] * volume, stress[cell, p, XZ] * volume
+                    yz = stress[cell, p, YZ] * volume
+                    xz = stress[cell, p, XZ] * volume
                     forces[cell, u] += f * xx + g * xy + h * xz
                     forces[cell, u + 1] += g * yy + f * xy + h * yz
                     forces[cell, u + 2] += h * zz + g * yz + f * xz
@@ -110,20 +120,27 @@ def internal_forces(cells: Cells, stress: Array, forces: Array) -> None:
 def _fill_operator(cells: Cells, cell: int, operator: Array) -> None:
     """B (unknown, point, strain) of one cell. Entries that are always zero are not written."""
     _, gradients, volumes, _, averaged = cells
-    points, nodes, components = gradients.shape[1], gradients.shape[2], operator.shape[2] // 2
+    points = gradients.shape[1]
+    nodes = gradients.shape[2]
+    components = operator.shape[2] // 2
     for a in range(nodes):
-        u, v, w = components * a, components * a + 1, components * a + 2
+        u = components * a
+        v = components * a + 1
+        w = components * a + 2
         mean_f = mean_g = mean_h = volume = 0.0
         for p in range(points):
             mean_f += gradients[cell, p, a, 0] * volumes[cell, p]
             mean_g += gradients[cell, p, a, 1] * volumes[cell, p]
             mean_h += gradients[cell, p, a, 2] * volumes[cell, p]
             volume += volumes[cell, p]
-        share = 1 / averaged if averaged else 0.0
+        fraction = 1 / averaged if averaged else 0.0
         for p in range(points):
-            f, g, h = gradients[cell, p, a, 0], gradients[cell, p, a, 1], gradients[cell, p, a, 2]
-            shift_u, shift_v = (mean_f / volume - f) * share, (mean_g / volume - g) * share
-            shift_w = (mean_h / volume - h) * share
+            f = gradients[cell, p, a, 0]
+            g = gradients[cell, p, a, 1]
+            h = gradients[cell, p, a, 2]
+            shift_u = (mean_f / volume - f) * fraction
+            shift_v = (mean_g / volume - g) * fraction
+            shift_w = (mean_h / volume - h) * fraction
             if components == 3:
                 operator[w, p, XX], operator[w, p, YY], operator[w, p, ZZ] = shift_w, shift_w, h
                 operator[v, p, YZ], operator[w, p, YZ], operator[u, p, XZ], operator[w, p, XZ] = h, g, h, f
@@ -151,7 +168,9 @@ def add_plane_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Ar
 
     With two unknowns a node, each pair of nodes gives a block of four that is summed in registers.
     """
-    operator, stresses, spare = scratch[0], scratch[1], len(values) - 1
+    operator = scratch[0]
+    stresses = scratch[1]
+    spare = len(values) - 1
     unknowns, points, _ = operator.shape
     for cell in range(len(cells.active)):
         if not cells.active[cell]:
@@ -170,9 +189,14 @@ def add_plane_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Ar
                     continue
                 uu = uv = vu = vv = 0.0
                 for p in range(points):
-                    u, v = _in_plane(operator, i, p), _in_plane(operator, i + 1, p)
-                    of_u, of_v = _in_plane(stresses, j, p), _in_plane(stresses, j + 1, p)
-                    uu, uv, vu, vv = uu + _dot(u, of_u), uv + _dot(u, of_v), vu + _dot(v, of_u), vv + _dot(v, of_v)
+                    u = _in_plane(operator, i, p)
+                    v = _in_plane(operator, i + 1, p)
+                    of_u = _in_plane(stresses, j, p)
+                    of_v = _in_plane(stresses, j + 1, p)
+                    uu = uu + _dot(u, of_u)
+                    uv = uv + _dot(u, of_v)
+                    vu = vu + _dot(v, of_u)
+                    vv = vv + _dot(v, of_v)
                 values[np.uint64(min(targets[0], spare))] += uu
                 values[np.uint64(min(targets[1], spare))] += uv
                 values[np.uint64(min(targets[2], spare))] += vu
@@ -182,16 +206,21 @@ def add_plane_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Ar
 @kernel
 def add_spatial_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
     """The same with three unknowns a node, and six strains."""
-    operator, stresses, spare = scratch[0], scratch[1], len(values) - 1
+    operator = scratch[0]
+    stresses = scratch[1]
+    spare = len(values) - 1
     unknowns, points, _ = operator.shape
-    columns, carried = operator.reshape(unknowns, 6 * points), stresses.reshape(unknowns, 6 * points)
+    columns = operator.reshape(unknowns, 6 * points)
+    carried = stresses.reshape(unknowns, 6 * points)
     for cell in range(len(cells.active)):
         if not cells.active[cell]:
             continue
         _fill_operator(cells, cell, operator)
         for p in range(points):
             for s in range(6):
-                row, yz, xz = _in_plane(tangent[cell], p, s), tangent[cell, p, s, YZ], tangent[cell, p, s, XZ]
+                row = _in_plane(tangent[cell], p, s)
+                yz = tangent[cell, p, s, YZ]
+                xz = tangent[cell, p, s, XZ]
                 for j in range(unknowns):
                     stress = _dot(row, _in_plane(operator, j, p)) + yz * operator[j, p, YZ] + xz * operator[j, p, XZ]
                     stresses[j, p, s] = cells.volumes[cell, p] * stress

@@ -20,7 +20,8 @@ NORMAL, ALONG = range(2)
 class Springs(Member):
     def __init__(self, patch: Patch, unknowns: Unknowns, table: Array, shear_stiffness: float) -> None:
         """`table` has rows of movement and stress, and is level past its ends."""
-        self.positions, self.table = patch.values @ unknowns.xy[patch.nodes], table
+        self.positions = patch.values @ unknowns.xy[patch.nodes]
+        self.table = table
         self.slopes = np.pad(np.diff(table[:, 1]) / np.diff(table[:, 0]), 1)
         axes = np.pad(patch.axes, ((0, 0), (0, 0), (0, unknowns.components - patch.axes.shape[2])))
         operator = np.einsum("pa,esc->epsac", patch.values, axes).reshape(*patch.areas.shape, axes.shape[1], -1)
@@ -34,13 +35,15 @@ class Springs(Member):
 
     @property
     def softening(self) -> bool:
-        falling, stretch = np.diff(self.table[:, 1]) < 0, self.trial["strain"][..., NORMAL]
+        falling = np.diff(self.table[:, 1]) < 0
+        stretch = self.trial["strain"][..., NORMAL]
         before = self.committed["strain"][..., NORMAL]
         low, high = np.minimum(before, stretch)[..., None], np.maximum(before, stretch)[..., None]
         return bool(((high > self.table[:-1, 0][falling]) & (low < self.table[1:, 0][falling])).any())
 
     def respond(self, strain: Array) -> tuple[State, Array]:
-        total, tangent = self.committed["strain"] + strain, self.stiffness.copy()
+        total = self.committed["strain"] + strain
+        tangent = self.stiffness.copy()
         stress = total * self.stiffness[..., ALONG, ALONG, None]
         stress[..., NORMAL] = np.interp(total[..., NORMAL], *self.table.T)
         tangent[..., NORMAL, NORMAL] = self.slopes[np.searchsorted(self.table[:, 0], total[..., NORMAL])]

@@ -21,10 +21,12 @@ class UnitCell(Member):
 
     def __init__(self, host: Solid, cells: Array, directions: Array, axial_stiffness: float, spacing: float) -> None:
         """`directions` are unit vectors (cell, point, 3) for the given cells of `host`."""
-        self.host, self.cells = host, cells
+        self.host = host
+        self.cells = cells
         self.positions = host.geometry.positions[cells]
-        gradients, components = host.geometry.gradients[cells], host.kinematics.components
-        # Strain along the bar = n . grad(n . u), plus the hoop strain's share.
+        gradients = host.geometry.gradients[cells]
+        components = host.kinematics.components
+        # Strain along the bar = n . grad(n . u), plus the hoop strain's fraction.
         axes = 3 if host.kinematics.sliced else 2
         along = np.einsum("epai,epi->epa", gradients[..., :axes], directions[..., :axes])
         operator = along[..., None] * directions[:, :, None, :components]

@@ -17,7 +17,9 @@ class Unknowns:
     """Named blocks, of which the first is the movement of every node. A node's movements are consecutive."""
 
     def __init__(self, xy: Array, kinematics: Kinematics) -> None:
-        self.xy, self.kinematics, self.components = xy[:0], kinematics, kinematics.components
+        self.xy = xy[:0]
+        self.kinematics = kinematics
+        self.components = kinematics.components
         self.blocks: dict[str, slice] = {}
         self.scale = np.empty(0)  # turns the force on each unknown into one that can be compared with the others
         self.leader = np.empty(0, dtype=np.int64)  # the unknown that each is tied to, which is usually itself
@@ -38,7 +40,8 @@ class Unknowns:
         """`scale` gives the block its own norm. For rotations it is one over a lever arm."""
         new = np.arange(self.size, self.size + count)
         self.blocks[name] = slice(self.size, self.size + count)
-        self.scale, self.leader = np.append(self.scale, np.full(count, scale)), np.append(self.leader, new)
+        self.scale = np.append(self.scale, np.full(count, scale))
+        self.leader = np.append(self.leader, new)
         return new
 
     def tie(self, followers: Array, leaders: Array) -> None:

@@ -14,7 +14,7 @@ from fem.model.checks.plausibility import odd_units, suspicions, without_effect
 from fem.model.checks.slice import check_slice, free_ends
 from fem.model.definition import Definition, check_references
 from fem.model.expand.arcs import Arcs, curved
-from fem.model.expand.shorthand import Job, written_out
+from fem.model.expand.shorthand import Shorthand, written_out
 from fem.model.input.editing import edited, plain, unknown_step
 from fem.model.input.restoring import restored
 from fem.model.input.toml import read_file, with_drawings
@@ -49,7 +49,7 @@ NOT_JOINED = (
 )
 
 
-class ModelFile(Job):
+class ModelFile(Shorthand):
     """A model of terrafem, or one of its studies."""
 
     tunnel: Tunnel | None = None

@@ -110,8 +110,13 @@ def update_plane_stress(
     for cell in old.cells:
         for p in range(strain.shape[1]):
             point = Point(new.moduli[cell, p, BULK], new.moduli[cell, p, SHEAR], new.site[cell, p], work, True)
-            before, step, stress, slopes = old.stress[cell, p], strain[cell, p], new.stress[cell, p], tangent[cell, p]
-            constrained, low, high = point.bulk + 4 * point.shear / 3, -np.inf, np.inf
+            before = old.stress[cell, p]
+            step = strain[cell, p]
+            stress = new.stress[cell, p]
+            slopes = tangent[cell, p]
+            constrained = point.bulk + 4 * point.shear / 3
+            low = -np.inf
+            high = np.inf
             step[ZZ] = -((constrained - 2 * point.shear) * (step[XX] + step[YY]) + before[ZZ]) / constrained
             scale = abs(before[XX]) + abs(before[YY]) + abs(before[XY])
             scale += constrained * (abs(step[XX]) + abs(step[YY]) + abs(step[XY]))

@@ -14,7 +14,7 @@ import numpy as np
 
 from fem.errors import AnalysisWarning, InputError
 from fem.laboratory import fitting, hardening
-from fem.laboratory.records import Compression, Record, read_records
+from fem.laboratory.records import Compression, TriaxialReadings, read_records
 from fem.laboratory.screening import screened
 from fem.model.definition import require_known
 from fem.model.input.validation import validating
@@ -47,7 +47,7 @@ class Calibration:
     notes: tuple[str, ...]
     units: str
     _name: str = field(repr=False)
-    _tests: tuple[Record, ...] = field(repr=False)
+    _tests: tuple[TriaxialReadings, ...] = field(repr=False)
     _oedometers: tuple[tuple[Compression, float], ...] = field(default=(), repr=False)  # each with its pop
 
     def __str__(self) -> str:
@@ -93,7 +93,7 @@ class Calibration:
             self._plot_oedometers(ax.inset_axes((0.66, 0.14, 0.32, 0.3)))
         return ax
 
-    def _curve(self, test: Record) -> tuple[Any, Any]:
+    def _curve(self, test: TriaxialReadings) -> tuple[Any, Any]:
         units, end = SYSTEMS[self.units], test.axial_strain.max()
         if self.material["model"] == "hardening_soil":
             return hardening.triaxial_curves(self.material, units, np.array([test.cell_pressure]), np.array([end]))
@@ -149,7 +149,7 @@ def _material(model: str, soil: dict[str, float], units: str) -> dict[str, Any]:
     return dict(model=model, unit_weight=UNIT_WEIGHT[units], **rounded)
 
 
-def _hardening_soil(tests: list[Record], oedometers: list[Compression], units: str) -> Fitted:
+def _hardening_soil(tests: list[TriaxialReadings], oedometers: list[Compression], units: str) -> Fitted:
     fit, system = hardening.Fit(tests, oedometers, SYSTEMS[units]), SYSTEMS[units]
     material = _material("hardening_soil", fit.soil, units)
     errors = hardening.triaxial_errors(material, system, tests)
@@ -160,7 +160,7 @@ def _hardening_soil(tests: list[Record], oedometers: list[Compression], units: s
     return material, fit.assumed, [float(np.linalg.norm(each)) for each in errors], fit.pops
 
 
-def _duncan_wong(tests: list[Record], oedometers: list[Compression], units: str) -> Fitted:
+def _duncan_wong(tests: list[TriaxialReadings], oedometers: list[Compression], units: str) -> Fitted:
     system, assumed = SYSTEMS[units], {}
     strength = fitting.strength(tests)
     soil = fitting.stiffness(tests, strength, system.atmosphere) | strength
@@ -193,11 +193,11 @@ def _duncan_wong(tests: list[Record], oedometers: list[Compression], units: str)
     )
 
 
-def _read(paths: Iterable[File], units: str) -> tuple[list[Record], list[Compression], list[str]]:
+def _read(paths: Iterable[File], units: str) -> tuple[list[TriaxialReadings], list[Compression], list[str]]:
     with validating({"units": units}):
         files = [read_records(file, SYSTEMS[units]) for file in dict.fromkeys(map(str, paths))]
     found = [test for records, _ in files for test in records]
-    if not (tests := [test for test in found if isinstance(test, Record)]):
+    if not (tests := [test for test in found if isinstance(test, TriaxialReadings)]):
         cause = "an oedometer test does not give the strength" if files else "no files are given"
         raise InputError("paths", cause, "give the CSV files of the triaxial tests")
     oedometers = [test for test in found if isinstance(test, Compression)]
@@ -208,7 +208,7 @@ def _read(paths: Iterable[File], units: str) -> tuple[list[Record], list[Compres
     )
 
 
-def _doubts(soil: dict[str, Any], tests: list[Record], misfits: list[float], units: Units) -> list[str]:
+def _doubts(soil: dict[str, Any], tests: list[TriaxialReadings], misfits: list[float], units: Units) -> list[str]:
     doubts = []
     for test, misfit in zip(tests, misfits, strict=True):
         which = f"the test at {test.cell_pressure:.5g} {units.stress}"

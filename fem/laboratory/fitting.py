@@ -16,14 +16,14 @@ import numpy as np
 from numpy import ndarray as Array
 
 from fem.errors import InputError
-from fem.laboratory.records import Record
+from fem.laboratory.records import TriaxialReadings
 
 LEAST_READINGS = 3  # under load, up to the peak
 LEAST_RANGE = 1.2  # of the highest cell pressure over the lowest
 LOOP_DEPTH = 0.1  # a smaller drop, as a share of the peak, is noise
 
 
-def first_loading(test: Record) -> Array:
+def first_loading(test: TriaxialReadings) -> Array:
     """The readings under load up to the peak, less those in unload-reload loops."""
     strain, deviator = test.axial_strain, test.deviator
     onward = (strain > 0) & (strain >= np.maximum.accumulate(strain))
@@ -35,11 +35,11 @@ def first_loading(test: Record) -> Array:
     return rows
 
 
-def peak(test: Record) -> float:
+def peak(test: TriaxialReadings) -> float:
     return float(test.deviator[first_loading(test)[-1]])
 
 
-def final_slope(test: Record) -> float:
+def final_slope(test: TriaxialReadings) -> float:
     """Tangent over secant modulus at the end of first loading: 1 on a straight line, and 0 past a peak."""
     rows = first_loading(test)
     strain, deviator = test.axial_strain[rows], test.deviator[rows]
@@ -48,12 +48,12 @@ def final_slope(test: Record) -> float:
     return float(1 - np.interp(0.8 * strain[-1], strain, deviator) / deviator[-1]) / 0.2
 
 
-def require_failure(test: Record) -> None:
+def require_failure(test: TriaxialReadings) -> None:
     if final_slope(test) > 0.5:
         raise test.fault("ends far short of failure, so its strength is unknown", "give all of it, or leave it out")
 
 
-def strength(tests: Sequence[Record]) -> dict[str, float]:
+def strength(tests: Sequence[TriaxialReadings]) -> dict[str, float]:
     """Cohesion and friction, neither negative."""
     from scipy.optimize import nnls
 
@@ -78,14 +78,14 @@ def curve(soil: Mapping[str, Any], cell_pressure: float, strain: Array, atmosphe
     return np.minimum(strain / (1 / initial + soil["failure_ratio"] * strain / limit), limit)
 
 
-def errors(soil: Mapping[str, Any], test: Record, atmosphere: float) -> Array:
+def errors(soil: Mapping[str, Any], test: TriaxialReadings, atmosphere: float) -> Array:
     """Scaled so that their norm is the root-mean-square error as a share of the peak, and each test counts alike."""
     rows = first_loading(test)
     fitted = curve(soil, test.cell_pressure, test.axial_strain[rows], atmosphere)
     return (fitted - test.deviator[rows]) / test.deviator[rows[-1]] / math.sqrt(len(rows))
 
 
-def stiffness(tests: Sequence[Record], strength: Mapping[str, float], atmosphere: float) -> dict[str, float]:
+def stiffness(tests: Sequence[TriaxialReadings], strength: Mapping[str, float], atmosphere: float) -> dict[str, float]:
     """K, n and Rf."""
     from scipy.optimize import least_squares
 
@@ -101,7 +101,7 @@ def stiffness(tests: Sequence[Record], strength: Mapping[str, float], atmosphere
     return named(least_squares(residuals, start, bounds=([-np.inf, 0, 0], [np.inf, 1.5, 1])).x)
 
 
-def loop_moduli(test: Record) -> list[float]:
+def loop_moduli(test: TriaxialReadings) -> list[float]:
     """The slope of each unload-reload loop, from where it turns to its lowest stress."""
     strain, deviator = test.axial_strain, test.deviator
     behind = np.append(strain < np.maximum.accumulate(strain), False)
@@ -113,7 +113,7 @@ def loop_moduli(test: Record) -> list[float]:
     return moduli
 
 
-def poisson(test: Record) -> float | None:
+def poisson(test: TriaxialReadings) -> float | None:
     if test.volumetric_strain is None:
         return None
     rows = first_loading(test)

@@ -17,7 +17,7 @@ from numpy import ndarray as Array
 
 from fem.errors import InputError
 from fem.laboratory import fitting
-from fem.laboratory.records import Compression, Record
+from fem.laboratory.records import Compression, TriaxialReadings
 from materials.base.units import Units
 from materials.kernels.spectral import WORK_ROWS
 from materials.kernels.tensors import SITE_SIZE, XX, YY, ZZ
@@ -86,7 +86,7 @@ def oedometer_strains(soil: Mapping[str, Any], units: Units, stresses: Array) ->
     return np.array(strains)
 
 
-def dilation(test: Record) -> float | None:
+def dilation(test: TriaxialReadings) -> float | None:
     if test.volumetric_strain is None:
         return None
     onward = (test.axial_strain >= np.maximum.accumulate(test.axial_strain)) & np.isfinite(test.volumetric_strain)
@@ -97,7 +97,7 @@ def dilation(test: Record) -> float | None:
     return math.degrees(math.asin(rate / (2 + rate)))
 
 
-def triaxial_errors(soil: Mapping[str, Any], units: Units, tests: Sequence[Record]) -> list[Array]:
+def triaxial_errors(soil: Mapping[str, Any], units: Units, tests: Sequence[TriaxialReadings]) -> list[Array]:
     """Scaled so that the norm of each test's is its root-mean-square error as a share of its peak."""
     rows = [fitting.first_loading(test) for test in tests]
     pressures, ends = np.array(
@@ -121,7 +121,7 @@ def oedometer_errors(soil: Mapping[str, Any], units: Units, test: Compression) -
 class Fit:
     """`soil` has the fitted keys, `assumed` the reasons for any that were not, and `pops` each oedometer sample's."""
 
-    def __init__(self, tests: Sequence[Record], oedometers: Sequence[Compression], units: Units) -> None:
+    def __init__(self, tests: Sequence[TriaxialReadings], oedometers: Sequence[Compression], units: Units) -> None:
         from scipy.optimize import least_squares
 
         self.tests, self.oedometers, self.units = tests, oedometers, units

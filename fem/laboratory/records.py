@@ -60,7 +60,7 @@ _TITLE = re.compile(r"([^=:]+?)[\s=:]+(\d+(?:[.,]\d{1,2})?)\s*([^\W\d]\S*)?")
 
 
 @dataclass(frozen=True)
-class Record:
+class TriaxialReadings:
     """One test, in the model's units, with strains as ratios and compression positive."""
 
     file: str
@@ -83,11 +83,11 @@ class Compression:
     strain: Array
 
 
-def read_records(file: str, units: Units) -> tuple[Sequence[Record | Compression], list[str]]:
+def read_records(file: str, units: Units) -> tuple[Sequence[TriaxialReadings | Compression], list[str]]:
     """The tests in a file, and notes of what had to be assumed. One with no deviator stress may be an oedometer's."""
     if not is_workbook(file):
         return _read(file, None, units)
-    sheets, tests, notes = sheets_of(file), list[Record | Compression](), []
+    sheets, tests, notes = sheets_of(file), list[TriaxialReadings | Compression](), []
     for name, text in sheets.items():
         headings = (
             _meaning(*split_unit(cell.strip('" ')))[0] for line in text.split("\n")[:200] for cell in line.split("\t")
@@ -102,7 +102,7 @@ def read_records(file: str, units: Units) -> tuple[Sequence[Record | Compression
     return tests, notes
 
 
-def _read(file: str, text: str | None, units: Units) -> tuple[Sequence[Record | Compression], list[str]]:
+def _read(file: str, text: str | None, units: Units) -> tuple[Sequence[TriaxialReadings | Compression], list[str]]:
     table = _Table(read_sheet(file, [*_MEANINGS, *_with_suffixes()], text), file, units)
     is_oedometer = table.has(VERTICAL) and not (table.has(DEVIATOR) or table.has(CELL) or table.has(EFFECTIVE))
     return _compressions(table) if is_oedometer else _triaxials(table), table.notes
@@ -123,7 +123,7 @@ def _compressions(table: _Table) -> list[Compression]:
     return tests
 
 
-def _triaxials(table: _Table) -> list[Record]:
+def _triaxials(table: _Table) -> list[TriaxialReadings]:
     file = table.file
     strain, deviator = table.strain(AXIAL), table.stress(DEVIATOR)
     volume = table.strain(VOLUME) if table.has(VOLUME) else np.full(len(strain), np.nan)
@@ -140,7 +140,7 @@ def _triaxials(table: _Table) -> list[Record]:
     for rows in _tests(np.flatnonzero(read), pressure, table.labels(), strain):
         measured = volume[rows] if np.isfinite(volume[rows]).any() else None
         cell = float(np.mean(np.percentile(pressure[rows], [0, 100] if len(rows) < 20 else [2, 98])))
-        record = Record(file, table.sheet.lines[rows[0]], cell, strain[rows], deviator[rows], measured)
+        record = TriaxialReadings(file, table.sheet.lines[rows[0]], cell, strain[rows], deviator[rows], measured)
         if (drift := np.abs(pressure[rows] / cell - 1).max()) > DRIFT:
             raise record.fault("has a cell pressure that varies", "give drained tests at constant cell pressure")
         if drift > SAME_PRESSURE / 2:
@@ -302,7 +302,7 @@ class _Table:
         filled = cells[np.maximum.accumulate(np.where(cells == "", 0, np.arange(len(cells))))]
         return filled if 2 * len(set(filled)) <= len(cells) else np.zeros(len(cells))
 
-    def require_drained(self, record: Record, rows: Array) -> None:
+    def require_drained(self, record: TriaxialReadings, rows: Array) -> None:
         columns = [self._stress(column, self.sheet.lines) for column in self.columns.get(PORE, [])]
         for values in (*columns, self._in_titles(PORE)):
             if values is None or not len(pore := values[rows][np.isfinite(values[rows])]):

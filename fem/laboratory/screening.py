@@ -9,16 +9,16 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.laboratory import fitting
-from fem.laboratory.records import Record
+from fem.laboratory.records import TriaxialReadings
 from materials.base.units import Units
 
 ODD, ALIKE = 0.15, 0.04  # a test that the others' fit misses by the first, while it misses none of them by the second
 
 
-def screened(tests: list[Record], units: Units) -> tuple[list[Record], list[str]]:
+def screened(tests: list[TriaxialReadings], units: Units) -> tuple[list[TriaxialReadings], list[str]]:
     """The tests to fit, and a note of each thing that was left out."""
 
-    def named(test: Record) -> str:
+    def named(test: TriaxialReadings) -> str:
         return f"the test at {test.cell_pressure:.4g} {units.stress} in {test.file}"
 
     notes, faults = [], [_fault(fitting.require_failure, test) for test in tests]
@@ -39,12 +39,12 @@ def screened(tests: list[Record], units: Units) -> tuple[list[Record], list[str]
     return tests, notes
 
 
-def _spread(tests: list[Record]) -> bool:
+def _spread(tests: list[TriaxialReadings]) -> bool:
     pressures = [test.cell_pressure for test in tests]
     return bool(tests) and max(pressures) >= fitting.LEAST_RANGE * min(pressures)
 
 
-def _fault(check: Callable[[Record], object], test: Record) -> InputError | None:
+def _fault(check: Callable[[TriaxialReadings], object], test: TriaxialReadings) -> InputError | None:
     try:
         check(test)
     except InputError as fault:
@@ -52,7 +52,7 @@ def _fault(check: Callable[[Record], object], test: Record) -> InputError | None
     return None
 
 
-def _odd_one(tests: list[Record], units: Units) -> Record | None:
+def _odd_one(tests: list[TriaxialReadings], units: Units) -> TriaxialReadings | None:
     """Any two tests agree on a strength, so it takes three to show that a fourth is odd."""
     if len(tests) <= 3 or any(_fault(fitting.require_failure, test) for test in tests):
         return None

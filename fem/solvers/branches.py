@@ -33,10 +33,12 @@ def cores() -> int:
 
 class Branches:
     def __init__(self, construction: Construction, progress: Callable[[str, float], None]) -> None:
-        self.construction, self.progress = construction, progress
+        self.construction = construction
+        self.progress = progress
         spare = min(cores() - 1, MOST_SPARE) * (construction.domain.size <= MOST_UNKNOWNS)
         self._pool = ThreadPoolExecutor(spare, "terrafem") if spare else None
-        self._own, self._stopping = threading.local(), False
+        self._own = threading.local()
+        self._stopping = False
         self._started: dict[str, tuple[Future[Record], Snapshot, Work]] = {}
         self._done: dict[str, Record] = {}
 
@@ -72,6 +74,6 @@ class Branches:
         self._own.construction.restore(snapshot)
         return work(self._own.construction, self._check_wanted)
 
-    def _check_wanted(self, share: float) -> None:
+    def _check_wanted(self, fraction: float) -> None:
         if self._stopping:  # after an error, or Ctrl-C
             raise CancelledError

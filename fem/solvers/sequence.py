@@ -20,7 +20,7 @@ from fem.solvers.warnings import safety as safety_warnings
 from fem.solvers.warnings import water as water_warnings
 from fem.solvers.water.free_surface import NoFlowFound
 
-Progress = Callable[[str, float], None]  # a stage's name, and the share of it that is done
+Progress = Callable[[str, float], None]  # a stage's name, and the fraction of it that is done
 
 
 def run_stages(construction: Construction, progress: Progress) -> list[Record]:
@@ -29,7 +29,8 @@ def run_stages(construction: Construction, progress: Progress) -> list[Record]:
     failed: Phase | None = None
     with one_thread(), Branches(construction, progress) as branches:
         for phase in construction.phases:
-            name, last = phase.stage.name, phase is construction.phases[-1]
+            name = phase.stage.name
+            last = phase is construction.phases[-1]
             if phase.stage.safety:
                 branches.start(name, partial(_solved, partial(_safety_stage, failed), phase), last=last)
             elif failed:
@@ -51,7 +52,8 @@ def _solved(
     try:
         return solve(construction, phase, report)
     except NoFlowFound:
-        record, stage = construction.blank_record(phase), phase.stage
+        record = construction.blank_record(phase)
+        stage = phase.stage
         record.safety = SafetyResult(on_load=bool(stage.safety.load)) if stage.safety else None
         record.design = DesignResult(stage.design.factors) if stage.design else None
         return replace(record, status=NOT_CONVERGED, carried=0.0, warnings=[water_warnings.no_flow(record.name)])

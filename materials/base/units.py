@@ -18,7 +18,9 @@ class Invalid(ValueError):
 
     def __init__(self, key: str, cause: str, remedy: str) -> None:
         super().__init__(key, cause, remedy)
-        self.key, self.cause, self.remedy = key, cause, remedy
+        self.key = key
+        self.cause = cause
+        self.remedy = remedy
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,8 @@ def _factor(unit: str, target: str) -> float:
         usual = "days, years, m/s or mm/day" if "day" in target else "m, in, kPa, psi or kN/m3"
         raise Invalid("", f"{unit!r} is not a known unit", f"use one such as {usual}") from None
     # Pint takes angles and percentages for the same kind of thing; an engineer does not.
-    kind, wanted = given.to_root_units().units, registry.Quantity(1.0, target).to_root_units().units
+    kind = given.to_root_units().units
+    wanted = registry.Quantity(1.0, target).to_root_units().units
     if kind != wanted:
         remedy = f"give the value as {target.replace('**', '') or 'a plain number'} or the like"
         if kind == wanted * registry.metre and target.startswith(("kN", "lbf")) and "/" not in unit + target:

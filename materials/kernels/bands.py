@@ -35,8 +35,6 @@ def slip_width(site: Array, xx: float, xy: float, yy: float) -> float:
     """
     half, radius = (xx - yy) / 2, math.sqrt(((xx - yy) / 2) ** 2 + xy**2)  # of Mohr's circle
     x, y = (half + radius, xy) if half >= 0 else (xy, radius - half)
-    distinct, across = (
-        2 * radius / (xx + yy + 1e-300),
-        width_across(site, x, y, 0.0) / (math.sqrt(x * x + y * y) + 1e-300),
-    )
+    distinct = 2 * radius / (xx + yy + 1e-300)
+    across = width_across(site, x, y, 0.0) / (math.sqrt(x * x + y * y) + 1e-300)
     return distinct * across + (1 - distinct) * site[MEAN_WIDTH]

@@ -44,13 +44,16 @@ def merged(values: Triple, edge: int) -> Triple:
 @subroutine
 def on_line(line: Line, trial: Triple, lame: float, shear: float, work: Array) -> Triple:
     """Return to one line: to its face, or to the edge that the path meets first."""
-    normal, volume = (1 + line[0], 0.0, line[0] - 1), 2 * lame * line[1]
+    normal = (1 + line[0], 0.0, line[0] - 1)
+    volume = 2 * lame * line[1]
     path = (volume + 2 * shear * (1 + line[1]), volume, volume - 2 * shear * (1 - line[1]))  # D times the flow
     over = excess(line, trial[0], trial[2])
     multiplier = over / (normal[0] * path[0] + normal[2] * path[2])
     upper, lower = (trial[0] - trial[1]) / (path[0] - path[1]), (trial[1] - trial[2] + 1e-300) / (path[1] - path[2])
     edge = 0 if multiplier <= min(upper, lower) else 1 if upper <= lower else 2
-    normal, path, start = merged(normal, edge), merged(path, edge), merged(trial, edge)
+    normal = merged(normal, edge)
+    path = merged(path, edge)
+    start = merged(trial, edge)
     stiffness = normal[0] * path[0] + normal[1] * path[1] + normal[2] * path[2]
     multiplier = excess(line, start[0], start[2]) / stiffness
     for j in range(3):
@@ -78,8 +81,10 @@ def return_principal(
     """The principal stresses after the return, and its kind. The cut-off is never beyond the line's apex."""
     if line[0] > 0:
         tension = min(tension, line[2] / (2 * line[0]))
-    cut_off, lame = (1.0, 1.0, 2 * tension), bulk - 2 * shear / 3
-    poisson, round_off = lame / (2 * (lame + shear)), 1e-12 * (abs(trial[0]) + abs(trial[2]))
+    cut_off = (1.0, 1.0, 2 * tension)
+    lame = bulk - 2 * shear / 3
+    poisson = lame / (2 * (lame + shear))
+    round_off = 1e-12 * (abs(trial[0]) + abs(trial[2]))
     if trial[0] > tension + round_off:
         result = on_line(cut_off, trial, lame, shear, work)
         if result[2] > tension:

@@ -17,7 +17,7 @@ TAIL = 28 * math.exp(-6.93)
 
 @subroutine
 def hordijk(x: float) -> tuple[float, float]:
-    """The share of the tensile strength that is left, and its slope."""
+    """The fraction of the tensile strength that is left, and its slope."""
     if x >= 1:
         return 0.0, 0.0
     decay = math.exp(-6.93 * x)
@@ -34,8 +34,8 @@ def _open(stress: float, stiffness: float, widest: float, strength: float, full:
         return stress * widest / (left + stiffness * widest)
     strain = stress / stiffness  # from above, Newton's method cannot overshoot
     for _ in range(50):
-        share, slope = hordijk(strain / full)
-        step = (stiffness * strain + strength * share - stress) / (stiffness + strength * slope / full)
+        fraction, slope = hordijk(strain / full)
+        step = (stiffness * strain + strength * fraction - stress) / (stiffness + strength * slope / full)
         strain -= step
         if abs(step) <= 1e-9 * strain + 1e-15 * stress / stiffness:
             return strain

@@ -12,7 +12,8 @@ from materials.kernels.tensors import XX, XY, XZ, YY, YZ, ZZ, Triple
 # A kernel's scratch array has these rows, each of six columns.
 AXES = 0  # three rows: the unit vector of each principal stress, largest first
 MATRIX = 3  # three rows: the stress as a matrix, then d(principal stress) / d(principal trial stress)
-OWN, WORK_ROWS = 6, 12  # the rest are the material's own
+OWN = 6  # the rows from here on are the material's own
+WORK_ROWS = 12
 Six = tuple[float, float, float, float, float, float]
 FIRST, SECOND = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)  # the two indices of each component
 
@@ -20,7 +21,8 @@ FIRST, SECOND = (0, 1, 2, 0, 1, 0), (0, 1, 2, 1, 2, 2)  # the two indices of eac
 @subroutine
 def _rotate(work: Array, i: int, j: int) -> None:
     """One Jacobi rotation, which makes entry (i, j) zero."""
-    entry, k = work[MATRIX + i, j], 3 - i - j
+    entry = work[MATRIX + i, j]
+    k = 3 - i - j
     half_gap = (work[MATRIX + j, j] - work[MATRIX + i, i]) / 2
     tangent = entry / (half_gap + math.copysign(math.sqrt(half_gap**2 + entry**2), half_gap))
     cosine = 1 / math.sqrt(1 + tangent**2)
@@ -39,13 +41,19 @@ def _rotate(work: Array, i: int, j: int) -> None:
 @subroutine
 def _decompose_plane(stress: Array, work: Array) -> Triple:
     """Mohr's circle, with z as one axis."""
-    centre, half, zz = (stress[XX] + stress[YY]) / 2, (stress[XX] - stress[YY]) / 2, stress[ZZ]
+    centre = (stress[XX] + stress[YY]) / 2
+    half = (stress[XX] - stress[YY]) / 2
+    zz = stress[ZZ]
     radius = math.sqrt(half**2 + stress[XY] ** 2)
     x, y = (half + radius + 1e-150, stress[XY]) if half >= 0 else (stress[XY], radius - half + 1e-150)
     scale = 1 / math.sqrt(x * x + y * y)
-    x, y, major, minor = x * scale, y * scale, centre + radius, centre - radius
+    x = x * scale
+    y = y * scale
+    major = centre + radius
+    minor = centre - radius
     z = 0 if zz > major else 1 if zz > minor else 2
-    first, second = AXES + (z == 0), AXES + 2 - (z == 2)
+    first = AXES + (z == 0)
+    second = AXES + 2 - (z == 2)
     work[first, 0], work[first, 1], work[first, 2] = x, y, 0.0
     work[second, 0], work[second, 1], work[second, 2] = -y, x, 0.0
     work[AXES + z, 0], work[AXES + z, 1], work[AXES + z, 2] = 0.0, 0.0, 1.0
@@ -59,7 +67,9 @@ def decompose(stress: Array, work: Array) -> Triple:
         return _decompose_plane(stress, work)
     size = 0.0
     for m in range(6):
-        value, i, j = stress[m], FIRST[m], SECOND[m]
+        value = stress[m]
+        i = FIRST[m]
+        j = SECOND[m]
         work[MATRIX + i, j] = work[MATRIX + j, i] = value
         work[AXES + i, j] = work[AXES + j, i] = 1.0 if m < 3 else 0.0
         size += abs(value)
@@ -83,7 +93,9 @@ def decompose(stress: Array, work: Array) -> Triple:
 def dyad(work: Array, i: int, j: int) -> Six:
     """The symmetric part of n_i n_j, as a stress vector."""
     x, y, z = work[AXES + i, 0], work[AXES + i, 1], work[AXES + i, 2]
-    u, v, w = work[AXES + j, 0], work[AXES + j, 1], work[AXES + j, 2]
+    u = work[AXES + j, 0]
+    v = work[AXES + j, 1]
+    w = work[AXES + j, 2]
     return x * u, y * v, z * w, (x * v + y * u) / 2, (y * w + z * v) / 2, (x * w + z * u) / 2
 
 
@@ -102,7 +114,7 @@ def _sum(weights: Triple, dyads: tuple[Six, Six, Six], m: int) -> float:
 
 @subroutine
 def _turning(trial: Triple, result: Triple, work: Array, i: int, j: int) -> float:
-    """The share of the shear stiffness between two axes that is left: it shrinks as the gap between their stresses."""
+    """What is left of the shear stiffness between two axes. It shrinks as the gap between their stresses."""
     gap = trial[i] - trial[j]
     if gap > 1e-9 * (abs(trial[0]) + abs(trial[2])):
         return (result[i] - result[j]) / gap

@@ -61,9 +61,12 @@ def extremes(stress: Array) -> tuple[float, float]:
 def elastic_tangents(moduli: Array, size: int, plane_stress: bool = False) -> Array:
     """The matrices (..., size, size) of bulk and shear moduli (..., 2)."""
     shear, normal = moduli[..., SHEAR], 1.0 * (np.arange(size) < 3)
-    lame, shearing = moduli[..., BULK] - 2 * shear / 3, 1 + normal
+    lame = moduli[..., BULK] - 2 * shear / 3
+    shearing = 1 + normal
     if plane_stress:
-        lame, normal[ZZ], shearing[ZZ] = 2 * lame * shear / (lame + 2 * shear), 0, 0
+        lame = 2 * lame * shear / (lame + 2 * shear)
+        normal[ZZ] = 0
+        shearing[ZZ] = 0
     bases = np.stack([np.outer(normal, normal), np.diag(shearing)]).reshape(2, -1)
     return (np.stack([lame, shear], axis=-1).reshape(-1, 2) @ bases).reshape(*shear.shape, size, size)
 

@@ -32,7 +32,7 @@ from materials.reduction import FULL_STRENGTH, Reduction
 
 STATE = np.dtype([("cap", float)])  # pc
 SUCTION = 0.1  # kPa. It is added to p, so that soil at the surface has some stiffness
-CRITICAL = 0.98  # soil that yields with q / p over this share of M is shown as at its strength
+CRITICAL = 0.98  # soil that yields with q / p over this fraction of M is shown as at its strength
 NUDGE = 1e-6  # of k, for the tangent by differences
 
 
@@ -147,12 +147,14 @@ def _elastic(clay: Clay, first: float, mean: float, products: Triple) -> tuple[f
 @subroutine
 def _on_ellipse(clay: Clay, first: float, trial: float, size: float, products: Triple, angle: float) -> Triple:
     """The miss in the flow rule at an angle, and the p and pc there."""
-    cosine, sine, share = math.cos(angle), math.sin(angle), math.cos(angle / 2) ** 2
-    plastic = math.log(trial / (share * size)) / (1 / clay.swelling + 1 / clay.hardening)
+    cosine = math.cos(angle)
+    sine = math.sin(angle)
+    fraction = math.cos(angle / 2) ** 2
+    plastic = math.log(trial / (fraction * size)) / (1 / clay.swelling + 1 / clay.hardening)
     grown = size * math.exp(plastic / clay.hardening)
-    shear, deviator = _elastic(clay, first, share * grown, products)
+    shear, deviator = _elastic(clay, first, fraction * grown, products)
     miss = plastic * sine / clay.slope - (deviator - clay.slope * grown * sine / 2) / (3 * shear) * cosine
-    return miss, share * grown, grown
+    return miss, fraction * grown, grown
 
 
 @subroutine
@@ -174,18 +176,26 @@ def _return(clay: Clay, first: float, trial: float, size: float, products: Tripl
 @subroutine
 def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Array) -> tuple[float, float]:
     """Write the stress. Returns pc, and q / (M p) if the soil yields."""
-    centre, volume = (before[0] + before[1] + before[2]) / 3, strain[0] + strain[1] + strain[2]
-    first, ss, se, ee = max(clay.suction - centre, 1e-9 * clay.suction), 0.0, 0.0, 0.0
+    centre = (before[0] + before[1] + before[2]) / 3
+    volume = strain[0] + strain[1] + strain[2]
+    first = max(clay.suction - centre, 1e-9 * clay.suction)
+    ss = 0.0
+    se = 0.0
+    ee = 0.0
     for i in range(len(stress)):
         s, e, twice = (before[i] - centre, strain[i] - volume / 3, 1) if i < 3 else (before[i], strain[i] / 2, 2)
-        ss, se, ee = ss + twice * s * s, se + twice * s * e, ee + twice * e * e
+        ss = ss + twice * s * s
+        se = se + twice * s * e
+        ee = ee + twice * e * e
     mean = first * math.exp(min(max(-volume / clay.swelling, -20.0), 20.0))
     shear, deviator = _elastic(clay, first, mean, (ss, se, ee))
-    kept, ratio = 1.0, 0.0
+    kept = 1.0
+    ratio = 0.0
     if (deviator / clay.slope) ** 2 + mean * (mean - size) > 1e-12 * size**2:
         mean, size, angle = _return(clay, first, mean, size, (ss, se, ee))
         shear, deviator = _elastic(clay, first, mean, (ss, se, ee))
-        kept, ratio = min(clay.slope * size * math.sin(angle) / (2 * deviator + 1e-300), 1.0), math.tan(angle / 2)
+        kept = min(clay.slope * size * math.sin(angle) / (2 * deviator + 1e-300), 1.0)
+        ratio = math.tan(angle / 2)
     for i in range(len(stress)):
         if i < 3:
             stress[i] = kept * (before[i] - centre + 2 * shear * (strain[i] - volume / 3)) + clay.suction - mean
@@ -196,9 +206,11 @@ def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Arra
 
 @implements(Clay)
 def update(clay: Clay, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array) -> int:
-    count, size = len(stress), max(state.cap, 2 * clay.suction)
+    count = len(stress)
+    size = max(state.cap, 2 * clay.suction)
     state.cap, ratio = _respond(clay, before, strain, size, stress)
-    nudged, moved = point.work[OWN, :count], point.work[OWN + 1, :count]
+    nudged = point.work[OWN, :count]
+    moved = point.work[OWN + 1, :count]
     for j in range(len(tangent)):
         for i in range(count):
             nudged[i] = strain[i] + NUDGE * clay.swelling * (i == j)

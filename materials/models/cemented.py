@@ -42,7 +42,8 @@ STATE = np.dtype(
 )
 SHUT, LOCAL, FLOW, BASE, NUDGED, STEP = range(OWN, OWN + 6)  # scratch rows
 SLIDING = 10  # passes that halve the deviator would have removed it, unless a crack takes up the flow
-ONSET, RESIDUAL = 2 / 3, 0.05  # of w
+ONSET = 2 / 3  # the w at which crushing starts
+RESIDUAL = 0.05  # and that at which it ends
 
 
 class Mix(NamedTuple):
@@ -142,17 +143,19 @@ def _overload(mix: Mix, stress: Array, plastic: float, crack: float, width: floa
     largest, smallest = extremes(stress)
     cap = 1e-4 * mix.fc  # just above zero, so that plane stress does not sit on the kink
     a, b, c = min(largest, cap), min(stress[0] + stress[1] + stress[2] - largest - smallest, cap), min(smallest, cap)
-    q, p, e = math.sqrt(((a - b) ** 2 + (b - c) ** 2 + (a - c) ** 2) / 2), (a + b + c) / 3, mix.eccentricity
+    q = math.sqrt(((a - b) ** 2 + (b - c) ** 2 + (a - c) ** 2) / 2)
+    p = (a + b + c) / 3
+    e = mix.eccentricity
     cosine = min(max(1.5 * (a - p) / (q + 1e-300), 0.5), 1.0)
     square = 4 * (1 - e * e) * cosine**2
     r = (square + (2 * e - 1) ** 2) / (2 * (1 - e * e) * cosine + (2 * e - 1) * math.sqrt(square + 5 * e * e - 4 * e))
     beyond = plastic - mix.peak_strain
     if beyond < 0:
-        share = ONSET + (1 - ONSET) * math.sqrt(1 - (beyond / mix.peak_strain) ** 2)
+        fraction = ONSET + (1 - ONSET) * math.sqrt(1 - (beyond / mix.peak_strain) ** 2)
     else:
-        share = max(1 - beyond * width / mix.crushing, RESIDUAL)
-    share *= min(max(1 / (0.8 + 170 * crack), mix.cracked_share), 1.0)
-    return (q / mix.fc) ** 2 + mix.friction * (q * r / 3 + p) / mix.fc - share**2
+        fraction = max(1 - beyond * width / mix.crushing, RESIDUAL)
+    fraction *= min(max(1 / (0.8 + 170 * crack), mix.cracked_share), 1.0)
+    return (q / mix.fc) ** 2 + mix.friction * (q * r / 3 + p) / mix.fc - fraction**2
 
 
 @subroutine
@@ -167,7 +170,9 @@ def _flowed(
 ) -> tuple[float, tuple[float, float, float]]:
     """Set the stress in the cracks' axes after more `flow` than is `done`. Returns its overload and crack strains."""
     bulk, shear, _, width, bands = band
-    lame, stress, opening = bulk - 2 * shear / 3, work[LOCAL], mix.full_opening
+    lame = bulk - 2 * shear / 3
+    stress = work[LOCAL]
+    opening = mix.full_opening
     full = opening / bands[0], opening / bands[1], opening / bands[2]
     for m in range(6):
         stress[m] = work[SHUT, m] - 2 * shear * flow * work[FLOW, m]
@@ -196,7 +201,8 @@ def _crush(mix: Mix, band: Band, state: Any, done: float, over: float, work: Arr
     It need not be exact, since `_solve` measures what is left and calls again. A fixed crack that is `sliding` takes
     up most of a flow in shear, so then the flow may be far longer.
     """
-    mean, size = (work[LOCAL, 0] + work[LOCAL, 1] + work[LOCAL, 2]) / 3, 0.0
+    mean = (work[LOCAL, 0] + work[LOCAL, 1] + work[LOCAL, 2]) / 3
+    size = 0.0
     for m in range(6):
         work[FLOW, m] = work[LOCAL, m] - mean * (m < 3)
         size += work[FLOW, m] ** 2 * (1 if m < 3 else 2)
@@ -209,14 +215,18 @@ def _crush(mix: Mix, band: Band, state: Any, done: float, over: float, work: Arr
         further = _flowed(mix, band, state, done, 2 * high, work)[0]
         if not further < under:
             break
-        low, over, high, under = high, under, 2 * high, further
+        low = high
+        over = under
+        high = 2 * high
+        under = further
     if under > 0:
         return high
     for _ in range(100):  # the Illinois method
         flow = high - under * (high - low) / (under - over)
         miss = _flowed(mix, band, state, done, flow, work)[0]
         low, over = (high, under) if miss * under < 0 else (low, over / 2)
-        high, under = flow, miss
+        high = flow
+        under = miss
         if abs(miss) < 1e-13 or abs(high - low) <= 1e-15 * high:
             break
     return high
@@ -294,8 +304,11 @@ def _solve(
 @implements(Mix)
 def update(mix: Mix, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array) -> int:
     add_elastic(point.bulk, point.shear, before, strain, stress)
-    size, work = len(stress), point.work
-    shut, nudged, step = work[BASE][:size], work[NUDGED][:size], work[STEP][:size]
+    size = len(stress)
+    work = point.work
+    shut = work[BASE][:size]
+    nudged = work[NUDGED][:size]
+    step = work[STEP][:size]
     uncracked = state.widest[0] == 0 and extremes(stress)[0] <= mix.ft
     if uncracked and _overload(mix, stress, state.plastic, 0.0, state.crush_band) <= 1e-10:
         return ELASTIC
@@ -305,8 +318,10 @@ def update(mix: Mix, point: Point, before: Array, strain: Array, state: Any, str
         scale += abs(shut[m])
     _to_crack_axes(mix, state, shut, work)
     crush_band, bands = _bands(point.site, state, work)
-    band, nudge = Band(point.bulk, point.shear, point.plane_stress, crush_band, bands), 1e-8 * scale / point.shear
-    flow, cracks = 0.0, (0.0, 0.0, 0.0)
+    band = Band(point.bulk, point.shear, point.plane_stress, crush_band, bands)
+    nudge = 1e-8 * scale / point.shear
+    flow = 0.0
+    cracks = (0.0, 0.0, 0.0)
     for n in range(len(tangent) + 1):  # the stress after a small strain along each axis, and then with none
         for m in range(size):
             step[m] = nudge * (m == n < len(tangent))

@@ -33,9 +33,10 @@ STATE = np.dtype([("past_level", float), ("past_major", float)])
 STIFFNESS_JUMP = 7  # Eur / Et at the start, above which random models scatter widely
 LEVEL_CAP = 0.95  # keeps a failed point's modulus above zero
 # On a path of constant L, such as one-dimensional compression of sand, round-off would choose between loading and
-# unloading. So s1 chooses wherever L stays within this share of the stress change, over the strength, of its maximum.
+# unloading. So s1 chooses wherever L stays within this fraction of the stress change, over the strength, of its
+# maximum.
 NEUTRAL = 0.1
-SUBSTEP = 0.05  # largest stress change in one substep, as a share of the confinement or strength
+SUBSTEP = 0.05  # largest stress change in one substep, as a fraction of the confinement or strength
 
 
 class Hyperbola(NamedTuple):
@@ -158,7 +159,7 @@ def stress_level(soil: Hyperbola, stress: Array) -> tuple[float, float, float]:
 
 @subroutine
 def _moduli(soil: Hyperbola, level: float, confinement: float, loading: float) -> tuple[float, float]:
-    """Bulk and shear modulus, where `loading` is the share of the strain that is on the hyperbola."""
+    """Bulk and shear modulus, where `loading` is the fraction of the strain that is on the hyperbola."""
     pa = soil.atmosphere
     number = soil.loading * (1 - soil.ratio * min(level, LEVEL_CAP)) ** 2
     number = loading * number + (1 - loading) * soil.unloading
@@ -183,22 +184,26 @@ def _stress_change(bulk: float, shear: float, strain: Array) -> float:
 @subroutine
 def secant_moduli(soil: Hyperbola, start: Array, state: Any, strain: Array, work: Array) -> tuple[float, float]:
     """The mean bulk and shear modulus over a strain increment, by midpoint substeps. `work` is two spare vectors."""
-    stress, probe = work[0][: len(start)], work[1][: len(start)]
+    stress = work[0][: len(start)]
+    probe = work[1][: len(start)]
     for i in range(len(start)):
         stress[i] = start[i]
     past_level, past_major = state.past_level, state.past_major
-    left, mean_bulk, mean_shear = 1.0, 0.0, 0.0
+    left = 1.0
+    mean_bulk = 0.0
+    mean_shear = 0.0
     while left > 0:
         level, confinement, major = stress_level(soil, stress)
-        past_level, past_major = max(past_level, level), max(past_major, major)
+        past_level = max(past_level, level)
+        past_major = max(past_major, major)
         strength = soil.intercept + soil.slope * confinement
         bulk, shear = _moduli(soil, level, confinement, 0.0)
         change = _stress_change(bulk, shear, strain)
-        share = min(left, max(SUBSTEP * min(strength, 2 * confinement) / change, 0.005))
-        add_elastic(share * bulk, share * shear, stress, strain, probe)
+        fraction = min(left, max(SUBSTEP * min(strength, 2 * confinement) / change, 0.005))
+        add_elastic(fraction * bulk, fraction * shear, stress, strain, probe)
         next_level, next_confinement, next_major = stress_level(soil, probe)
         # The substep reloads up to a past maximum, then follows the hyperbola.
-        band = NEUTRAL * share * change
+        band = NEUTRAL * fraction * change
         by_level = (next_level - past_level) / (next_level - level) if next_level > past_level else 0.0
         by_major = max(next_major - past_major, 0.0) / max(next_major - major, band)
         neutral = min(max(1.5 - abs(next_level - past_level) * strength / band, 0.0), 1.0)
@@ -206,11 +211,13 @@ def secant_moduli(soil: Hyperbola, start: Array, state: Any, strain: Array, work
         confinement = (confinement + next_confinement) / 2
         if loading > 0:
             bulk, shear = _moduli(soil, level, confinement, loading)
-            add_elastic(share * bulk / 2, share * shear / 2, stress, strain, probe)
+            add_elastic(fraction * bulk / 2, fraction * shear / 2, stress, strain, probe)
             level, confinement, _ = stress_level(soil, probe)
         bulk, shear = _moduli(soil, level, confinement, loading)
-        add_elastic(share * bulk, share * shear, stress, strain, stress)
-        mean_bulk, mean_shear, left = mean_bulk + share * bulk, mean_shear + share * shear, left - share
+        add_elastic(fraction * bulk, fraction * shear, stress, strain, stress)
+        mean_bulk = mean_bulk + fraction * bulk
+        mean_shear = mean_shear + fraction * shear
+        left = left - fraction
     return mean_bulk, mean_shear
 
 
@@ -219,7 +226,9 @@ def _propose_moduli(law: Any, old: Points, strain: Array, plane_stress: bool, mo
     """Overwrite the moduli with their secant values over a strain increment."""
     for cell in old.cells:
         for p in range(strain.shape[1]):
-            step, bulk, shear = strain[cell, p], moduli[cell, p, BULK], moduli[cell, p, SHEAR]
+            step = strain[cell, p]
+            bulk = moduli[cell, p, BULK]
+            shear = moduli[cell, p, SHEAR]
             if plane_stress:
                 step[ZZ] = (2 * shear - 3 * bulk) / (3 * bulk + 4 * shear) * (step[XX] + step[YY])
             secant = secant_moduli(law.soil, old.stress[cell, p], old.state[cell, p], step, work)
@@ -229,7 +238,8 @@ def _propose_moduli(law: Any, old: Points, strain: Array, plane_stress: bool, mo
 @subroutine
 def _remember_level(soil: Hyperbola, stress: Array, state: Any) -> None:
     level, _, major = stress_level(soil, stress)
-    state.past_level, state.past_major = max(state.past_level, level), max(state.past_major, major)
+    state.past_level = max(state.past_level, level)
+    state.past_major = max(state.past_major, major)
 
 
 @kernel

@@ -87,14 +87,17 @@ class HoekBrown(Hookean):
 def _tangent(rock: RockMass, x: float) -> Line:
     """The reduced line at x."""
     ucs, mb, a = rock.ucs, rock.mb, rock.a
-    bracket, power = math.exp(x), math.exp(a * x)
+    bracket = math.exp(x)
+    power = math.exp(a * x)
     slope = 1 + a * mb * power / bracket
     scale = 1 / (2 * math.sqrt(slope) * rock.factor)
-    cohesion, friction = scale * ucs * (power + (1 - slope) * (bracket - rock.s) / mb), scale * (slope - 1)
+    cohesion = scale * ucs * (power + (1 - slope) * (bracket - rock.s) / mb)
+    friction = scale * (slope - 1)
     dilation = min(rock.tan_dilation, friction)
     if rock.davis:
         scale = davis_scale(friction, dilation)
-        cohesion, friction = scale * cohesion, scale * friction
+        cohesion = scale * cohesion
+        friction = scale * friction
     if rock.davis or rock.associated:
         dilation = friction
     cosine = 1 / math.sqrt(1 + friction**2)
@@ -113,14 +116,19 @@ def _miss(rock: RockMass, x: float, trial: Triple, lame: float, shear: float, wo
 def _contact(rock: RockMass, first: float, trial: Triple, lame: float, shear: float, work: Array) -> float:
     """The x at which the miss is zero, by Newton's method on exp(x) inside a bracket. NaN if not found."""
     reach = rock.mb / rock.ucs
-    low, high, before, missed = first, math.inf, 0.0, 0.0
-    x, slope = math.log(max(rock.s - reach * trial[0], rock.s)), 1 / reach
+    low = first
+    high = math.inf
+    before = 0.0
+    missed = 0.0
+    x = math.log(max(rock.s - reach * trial[0], rock.s))
+    slope = 1 / reach
     for attempt in range(60):
         miss = _miss(rock, x, trial, lame, shear, work)[0]
         low, high = (low, x) if miss > 0 else (x, high)
         if attempt and (miss - missed) * (math.exp(x) - before) > 0:
             slope = (miss - missed) / (math.exp(x) - before)
-        before, missed = math.exp(x), miss
+        before = math.exp(x)
+        missed = miss
         following = math.log(max(before - miss / slope, 1e-300))
         if abs(following - x) < 1e-8 or high - low < 1e-8:
             return min(max(following, low), high)
@@ -155,8 +163,10 @@ def update(
     add_elastic(bulk, shear, before, strain, stress)
     if _well_inside(rock, stress):
         return ELASTIC
-    trial, lame = decompose(stress, work), bulk - 2 * shear / 3
-    x, tension = math.log(TIP * rock.s), rock.s * rock.ucs / rock.mb
+    trial = decompose(stress, work)
+    lame = bulk - 2 * shear / 3
+    x = math.log(TIP * rock.s)
+    tension = rock.s * rock.ucs / rock.mb
     on_curve = _miss(rock, x, trial, lame, shear, work)[0] < 0
     if on_curve:
         x = _contact(rock, x, trial, lame, shear, work)

@@ -47,7 +47,9 @@ def _return(
     geometric series (Aitken's method).
     """
     bulk, shear, slip_width, crack_width = band
-    slip, opening, last_gain = state.slip, state.opening, 0.0
+    slip = state.slip
+    opening = state.opening
+    last_gain = 0.0
     for attempt in range(MAX_PASSES):
         line, tension = _strength(law, peak, slip, opening)
         result, status = return_principal(line, tension, trial, bulk, shear, work)
@@ -62,7 +64,8 @@ def _return(
             return result, status, slip + more_slip, opening + more_opening
         ratio = gain / last_gain if attempt % 3 == 2 else 0.0
         leap = 1 / max(1 - ratio, 1 / attempt**3) if ratio > 0.5 else 1.0
-        slip, opening = max(slip + leap * more_slip, state.slip), max(opening + leap * more_opening, state.opening)
+        slip = max(slip + leap * more_slip, state.slip)
+        opening = max(opening + leap * more_opening, state.opening)
         last_gain = gain
     return trial, FAILED, state.slip, state.opening
 
@@ -72,7 +75,8 @@ def update(
     law: Softening, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array
 ) -> int:
     add_elastic(point.bulk, point.shear, before, strain, stress)
-    peak, work = line_at(law.peak, point), point.work
+    peak = line_at(law.peak, point)
+    work = point.work
     line, tension = _strength(law, peak, state.slip, state.opening)
     largest, smallest = extremes(stress)
     round_off = 1e-10 * (abs(largest) + abs(smallest))
@@ -85,7 +89,8 @@ def update(
     if status <= ELASTIC:
         return status
     # The tangent is by differences that keep the principal stresses in order: (1, 0, 0), (1, 1, 0) and (1, 1, 1).
-    step, last = 1e-6 * (abs(trial[0]) + abs(trial[2])), result
+    step = 1e-6 * (abs(trial[0]) + abs(trial[2]))
+    last = result
     for j in range(3 if len(tangent) else 0):
         nudged = trial[0] + step, trial[1] + step * (j > 0), trial[2] + step * (j > 1)
         moved, found, _, _ = _return(law, peak, nudged, band, state, work[OWN:])
@@ -94,7 +99,8 @@ def update(
         for i in range(3):
             work[MATRIX + i, j] = (moved[i] - last[i]) / step
         last = moved
-    state.slip, state.opening = slip, opening
+    state.slip = slip
+    state.opening = opening
     if status == IN_TENSION:
         state.crack_band = crack_band
     recompose(trial, result, point.bulk, point.shear, work, stress, tangent)

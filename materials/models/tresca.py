@@ -15,8 +15,9 @@ from numpy import ndarray as Array
 
 from materials.kernels.coulomb_return import NO_CUT_OFF, enforce
 from materials.kernels.spectral import WORK_ROWS
-from materials.kernels.tensors import FAILED, XX, XY, YY, add_elastic, principal_values
+from materials.kernels.tensors import ELEVATION, FAILED, XX, XY, YY, add_elastic, principal_values
 from materials.law import Law, Point, Points, implements, update_points
+from materials.material import Material
 from materials.reduction import Reduction
 
 STATE = np.dtype([("undrained_strength", float)])
@@ -34,10 +35,25 @@ def undrained_law(own: Law, reduction: Reduction) -> Law:
     return strength if reduction.perfectly_plastic else replace(own, symmetric=False, bound=strength)
 
 
+def implied_strength(material: Material, law: Law, points: Points, strain: Array | None) -> Array:
+    """The undrained strength of some points, given their undrained law and perhaps the strain that they are to have."""
+    stress = points.stress[points.cells]
+    centre = -principal_values(stress)[..., ::2].mean(axis=-1)
+    radius = material.undrained_strength(centre, points.site[points.cells, :, ELEVATION])
+    least = material.least_undrained_strength
+    if material.compacts:
+        radius = np.minimum(radius, np.maximum(sheared_radius(law, points, plane_shear(stress)), least))
+    if strain is not None and not material.frictionless:
+        direction, triaxial = triaxial_shear(strain)
+        radius = np.where(triaxial, np.maximum(sheared_radius(law, points, direction), least), radius)
+    return radius
+
+
 def plane_shear(stress: Array) -> Array:
     """The unit shear strain in the plane that carries some stresses further the way that they have gone."""
     xx, yy, xy = (stress[..., component] for component in (XX, YY, XY))
-    angle, direction = np.arctan2(xy, (xx - yy) / 2), np.zeros(stress.shape)
+    angle = np.arctan2(xy, (xx - yy) / 2)
+    direction = np.zeros(stress.shape)
     direction[..., XX], direction[..., YY], direction[..., XY] = np.cos(angle) / 2, -np.cos(angle) / 2, np.sin(angle)
     return direction
 
@@ -55,12 +71,15 @@ def sheared_radius(law: Law, points: Points, direction: Array) -> Array:
     """The radius of Mohr's circle at which some points end, when they are sheared further in a direction."""
     old = Points(np.arange(len(points.cells)), *(values[points.cells] for values in points[1:]))
     shape = direction.shape[:-1]
-    status, work, no_tangent = np.zeros(shape, dtype=np.int8), np.zeros((WORK_ROWS, 6)), np.zeros((*shape, 0, 0))
+    status = np.zeros(shape, dtype=np.int8)
+    work = np.zeros((WORK_ROWS, 6))
+    no_tangent = np.zeros((*shape, 0, 0))
     for step in np.diff(SHEAR_STRAINS):
         new = old._replace(stress=np.zeros(old.stress.shape), state=old.state.copy())
         update_points(law.constants, old, step * direction, new, no_tangent, status, work)
         failed = status == FAILED
-        new.stress[failed], new.state[failed] = old.stress[failed], old.state[failed]
+        new.stress[failed] = old.stress[failed]
+        new.state[failed] = old.state[failed]
         old = new
     return np.ptp(principal_values(old.stress), axis=-1) / 2
 

@@ -18,16 +18,16 @@ from fem.model.tables.regions import Point
 from materials.base.units import SYSTEMS
 
 
-class Job(Definition):
+class Shorthand(Definition):
     ground: Ground | None = None
     digs: dict[str, Earthwork] = Field(default_factory=dict)
     fills: dict[str, Fill] = Field(default_factory=dict)
 
 
-AnyJob = TypeVar("AnyJob", bound=Job)
+AnyJob = TypeVar("AnyJob", bound=Shorthand)
 
 
-def _is_plain(job: Job) -> bool:
+def _is_plain(job: Shorthand) -> bool:
     return not (
         job.ground
         or job.digs
@@ -40,11 +40,11 @@ def _is_plain(job: Job) -> bool:
     )
 
 
-def _works(job: Job) -> Iterator[tuple[str, str, Earthwork]]:
+def _works(job: Shorthand) -> Iterator[tuple[str, str, Earthwork]]:
     return ((table, name, work) for table in ("fills", "digs") for name, work in getattr(job, table).items())
 
 
-def _paths(job: Job) -> Iterator[tuple[str, tuple[Point, ...], bool]]:
+def _paths(job: Shorthand) -> Iterator[tuple[str, tuple[Point, ...], bool]]:
     """Each key that may have arcs, its points, and whether they close."""
     yield from ((f"regions.{name}.polygon", each.polygon, True) for name, each in job.regions.items() if each.polygon)
     yield from ((f"{key}.line", item.line, False) for key, item in on_edges(job) if item.line)
@@ -80,7 +80,7 @@ def written_out(job: AnyJob) -> tuple[AnyJob, Arcs | None]:
     return lined.model_copy(update=changes), arcs if arcs.chords else None
 
 
-def _mark_heads(job: Job, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> None:
+def _mark_heads(job: Shorthand, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> None:
     """Write the cables out beforehand, to find the heads that must be corners of the chords."""
     for cable in _site(job, arcs, circles)[1].cables(job).values():
         _with_head_on_arc(cable, arcs)
@@ -94,7 +94,7 @@ def _with_head_on_arc(cable: Cable, arcs: Arcs) -> Cable:
     return cable.model_copy(update={"line": (arcs.snapped((head[0], head[1])), *rest)})
 
 
-def _check(job: Job) -> None:
+def _check(job: Shorthand) -> None:
     for key in ("ground", "digs", "fills"):
         if getattr(job, key) and job.mesh.given:
             raise InputError(key, "the imported mesh gives the ground its shape", "give its groups as regions")
@@ -116,7 +116,7 @@ def _check(job: Job) -> None:
             raise InputError(f"loads.{name}.pressure", "it cannot vary along an arc", "give one pressure")
 
 
-def _site(job: Job, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> tuple[dict[str, Any], Patterns]:
+def _site(job: Shorthand, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> tuple[dict[str, Any], Patterns]:
     from fem.model.expand.cutting import Site
 
     site = Site(joining_distance(SYSTEMS[job.units], _extent(job)))
@@ -136,12 +136,12 @@ def _site(job: Job, arcs: Arcs, circles: dict[str, tuple[Point, ...]]) -> tuple[
     return site.regions, Patterns(site.groups, site.pieces, site.faces)
 
 
-def _extent(job: Job) -> float:
+def _extent(job: Shorthand) -> float:
     points = [point for _, path, _ in _paths(job) for point in path] + list(job.ground.surface if job.ground else ())
     return max((max(values) - min(values) for values in zip(*points, strict=True)), default=1.0)
 
 
-def _with_chords(job: Job, arcs: Arcs, patterns: Patterns) -> dict[str, Any]:
+def _with_chords(job: Shorthand, arcs: Arcs, patterns: Patterns) -> dict[str, Any]:
     """The tables of whatever lies along edges."""
     tables: dict[str, Any] = {}
     for key, item in on_edges(job):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fem.errors import InputError
-from fem.model.input.dxf_faces import Faces
+from fem.model.input.dxf_faces import DrawingFaces
 from materials.base.tables import suggest
 from materials.base.units import Invalid
 
@@ -103,7 +103,7 @@ def read_layer(
         raise InputError(key, f"{place} {fault.cause}", fault.remedy) from None
 
 
-def faces_of(path: str | os.PathLike[str], metre: float, unit: str | None) -> Faces | None:
+def faces_of(path: str | os.PathLike[str], metre: float, unit: str | None) -> DrawingFaces | None:
     """Of a whole drawing. None if it cannot be read."""
     try:
         return _faces(_read(path, None, metre, unit)[0], metre)
@@ -128,14 +128,16 @@ def _pair(point: Sequence[float]) -> tuple[float, float]:
     return point[0], point[1]
 
 
-def _faces(edges: list[_Edge], metre: float) -> Faces:
+def _faces(edges: list[_Edge], metre: float) -> DrawingFaces:
     edges = [edge for edge in edges if edge.start != edge.end]
     if not edges or not all(cmath.isfinite(edge.start + edge.end) for edge in edges):
         raise Invalid("layer", *NO_AREA)
-    return Faces([np.array([*edge.points(metre), edge.end]).view(float).reshape(-1, 2) for edge in edges], metre)
+    return DrawingFaces([np.array([*edge.points(metre), edge.end]).view(float).reshape(-1, 2) for edge in edges], metre)
 
 
-def _face_round(point: tuple[float, float], faces: Faces, on_layer: bool) -> tuple[dict[str, Any], tuple[str, ...]]:
+def _face_round(
+    point: tuple[float, float], faces: DrawingFaces, on_layer: bool
+) -> tuple[dict[str, Any], tuple[str, ...]]:
     if (face := faces.round(point)) is None:
         ends = sorted(faces.loose, key=lambda loose: loose[1])[:1]
         gap = "".join(f", and a line ends loose at {_near(complex(*end))}" for end, _ in ends)
@@ -147,7 +149,7 @@ def _face_round(point: tuple[float, float], faces: Faces, on_layer: bool) -> tup
     return {"polygon": faces.outline(face)}, tuple(faces.near_misses(face))
 
 
-def _all_faces(faces: Faces, fault: Invalid) -> list[list[list[float]]]:
+def _all_faces(faces: DrawingFaces, fault: Invalid) -> list[list[list[float]]]:
     """Those of a layer that is not one clean loop. `fault` says how it is not."""
     if not faces.faces:
         hint = ". If it only parts two regions, give each a point `inside` it, and no `layer`" * bool(faces.loose)

@@ -19,7 +19,7 @@ NEAR_MISS = 5  # a loose end that is under so many times that from another line 
 GRID = 1e-9  # of the drawing's size: to which lines are rounded, so that an end on a line does meet it
 
 
-class Faces:
+class DrawingFaces:
     """`loose` has the ends that meet nothing, each with its distance from the nearest other line."""
 
     def __init__(self, runs: Sequence[Array], metre: float) -> None:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fem.model.definition import STRUCTURES, Definition, on_edges
-from fem.model.input.dxf_faces import Faces
+from fem.model.input.dxf_faces import DrawingFaces
 from fem.model.meshing import edges_of
 from fem.model.tables.kinds import Line
 from fem.results.plots.fields import MOST_CELLS_DRAWN
@@ -98,7 +98,7 @@ def _lines(model: Definition, mesh: Mesh) -> dict[str, list[np.ndarray]]:
     return lines
 
 
-def draw_faces(faces: Faces, title: str, ax: Axes) -> None:
+def draw_faces(faces: DrawingFaces, title: str, ax: Axes) -> None:
     """Each face is labelled with a point that `inside` can be given."""
     for index, face in enumerate(faces.faces):
         ax.fill(*np.array(faces.outline(face)).T, color=colormaps["Pastel2"](index % 8))

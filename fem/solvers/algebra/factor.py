@@ -24,10 +24,12 @@ class Singular(ArithmeticError):
 class Factor:
     def __init__(self, pattern: Pattern, values: Array) -> None:
         """`values` holds one set of panels for a positive definite matrix, and two for any other. It is overwritten."""
-        self.pattern, self.definite = pattern, len(values) == pattern.size
+        self.pattern = pattern
+        self.definite = len(values) == pattern.size
         self.lower, self.upper = values[: pattern.size], values[-pattern.size :]
         self.swaps = np.empty(0 if self.definite else len(pattern.order), dtype=np.int32)
-        scratch, info = np.empty(pattern.scratch + 1), np.zeros(1, dtype=np.int32)
+        scratch = np.empty(pattern.scratch + 1)
+        info = np.zeros(1, dtype=np.int32)
         if self.definite:
             _cholesky(pattern.fronts, values, scratch, info)
         else:
@@ -43,7 +45,8 @@ class Factor:
 @subroutine
 def _extend_add(fronts: Fronts, f: int, scratch: Array, target: Array, to_panel: bool, triangle: bool) -> None:
     """Add the children's updates to a front: either the columns that are in its panel, or those in its own update."""
-    own, later = fronts.first[f + 1] - fronts.first[f], fronts.row_start[f + 1] - fronts.row_start[f]
+    own = fronts.first[f + 1] - fronts.first[f]
+    later = fronts.row_start[f + 1] - fronts.row_start[f]
     skipped, height = (0, own + later) if to_panel else (own, later)
     child = f - 1 if f and fronts.parent[f - 1] == f else -1
     while child >= 0:
@@ -54,7 +57,8 @@ def _extend_add(fronts: Fronts, f: int, scratch: Array, target: Array, to_panel:
         for j in range(top, len(places)):
             if to_panel and places[j] >= own:
                 break
-            source, column = fronts.update[child] + j * len(places), (places[j] - skipped) * height - skipped
+            source = fronts.update[child] + j * len(places)
+            column = (places[j] - skipped) * height - skipped
             for i in range(j if triangle else top, len(places)):  # unsigned indices spare a test for each entry
                 target[np.uint64(column + places[np.uint64(i)])] += scratch[np.uint64(source + i)]
         child = fronts.sibling[child]
@@ -63,8 +67,11 @@ def _extend_add(fronts: Fronts, f: int, scratch: Array, target: Array, to_panel:
 @kernel
 def _cholesky(fronts: Fronts, values: Array, scratch: Array, info: Array) -> None:
     for f in range(len(fronts.parent)):
-        k, n = fronts.first[f + 1] - fronts.first[f], fronts.row_start[f + 1] - fronts.row_start[f]
-        panel, update, height = values[fronts.panel[f] :], scratch[fronts.update[f] :], k + n
+        k = fronts.first[f + 1] - fronts.first[f]
+        n = fronts.row_start[f + 1] - fronts.row_start[f]
+        panel = values[fronts.panel[f] :]
+        update = scratch[fronts.update[f] :]
+        height = k + n
         _extend_add(fronts, f, scratch, panel, True, True)
         dpotrf((LOWER, k, panel, height, info))
         if info[0]:
@@ -97,9 +104,13 @@ def _extend_add_rows(fronts: Fronts, f: int, scratch: Array, rows: Array) -> Non
 def _lu(fronts: Fronts, lower: Array, upper: Array, swaps: Array, scratch: Array, info: Array) -> None:
     """Leaves L, whose diagonal is one, in the first set of panels, and the transpose of U in the second."""
     for f in range(len(fronts.parent)):
-        k, n = fronts.first[f + 1] - fronts.first[f], fronts.row_start[f + 1] - fronts.row_start[f]
-        columns, rows, height = lower[fronts.panel[f] :], upper[fronts.panel[f] :], k + n
-        update, swapped = scratch[fronts.update[f] :], swaps[fronts.first[f] :]
+        k = fronts.first[f + 1] - fronts.first[f]
+        n = fronts.row_start[f + 1] - fronts.row_start[f]
+        columns = lower[fronts.panel[f] :]
+        rows = upper[fronts.panel[f] :]
+        height = k + n
+        update = scratch[fronts.update[f] :]
+        swapped = swaps[fronts.first[f] :]
         _extend_add(fronts, f, scratch, columns, True, False)
         _extend_add_rows(fronts, f, scratch, rows)
         dgetrf((k, k, columns, height, swapped, info))
@@ -126,11 +137,14 @@ def _substitute(fronts: Fronts, lower: Array, upper: Array, swaps: Array, work: 
     count = len(fronts.parent)
     for step in range(2 * count):
         f = step if step < count else 2 * count - 1 - step
-        first, k = fronts.first[f], fronts.first[f + 1] - fronts.first[f]
+        first = fronts.first[f]
+        k = fronts.first[f + 1] - fronts.first[f]
         rows = fronts.rows[fronts.row_start[f] : fronts.row_start[f + 1]]
-        later, height = work[: len(rows)], k + len(rows)
+        later = work[: len(rows)]
+        height = k + len(rows)
         for vector in range(len(right)):
-            x, own = right[vector], right[vector, first : first + k]
+            x = right[vector]
+            own = right[vector, first : first + k]
             for i in range(len(rows)):
                 later[i] = x[np.uint64(rows[i])]
             if step < count:

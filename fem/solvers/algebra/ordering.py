@@ -15,9 +15,10 @@ from scipy.sparse import csr_array
 
 from materials.base.jit import kernel
 
-# A front joins its parent if that saves time. These are the costs of a front, of each entry that it passes on, and of
-# each zero that joining would store, in units of one multiplication in a dense block.
-FRONT_COST, ENTRY_COST, ZERO_COST = 12_000, 5, 30
+# A front joins its parent if that saves time. The costs are in units of one multiplication in a dense block.
+FRONT_COST = 12_000  # of any front
+ENTRY_COST = 5  # of each entry that it passes on
+ZERO_COST = 30  # of each zero that joining would store
 
 
 class Tree(NamedTuple):
@@ -36,22 +37,30 @@ def eliminate(elements: Array, equations: Array, size: int) -> Tree:
     """For a list of pairs: an element, in rising order, and one of its equations."""
     signature = np.bincount(equations, np.sin(np.arange(elements[-1] + 1.0) + 1)[elements], size)
     group = np.cumsum(np.append(False, signature[1:] != signature[:-1]))
-    sizes, starts = np.bincount(group), np.append(0, np.cumsum(np.bincount(elements)))
+    sizes = np.bincount(group)
+    starts = np.append(0, np.cumsum(np.bincount(elements)))
     incidence = csr_array((np.ones(len(elements), dtype=bool), group[equations], starts))
     incidence.sum_duplicates()
     graph = incidence.T.tocsr() @ incidence
     order = _minimum_degree(graph)
-    rank, count = np.argsort(order), len(order)
-    starts, neighbours = graph.indptr.astype(np.int64), graph.indices.astype(np.int64)
-    parent, later, own = np.full(count, -1), np.zeros(count, dtype=np.int64), sizes[order]
+    rank = np.argsort(order)
+    count = len(order)
+    starts = graph.indptr.astype(np.int64)
+    neighbours = graph.indices.astype(np.int64)
+    parent = np.full(count, -1)
+    later = np.zeros(count, dtype=np.int64)
+    own = sizes[order]
     _elimination_tree(starts, rank[neighbours], order, own, parent, later, np.full(count, -1))
-    head, place = np.arange(count), np.zeros(count, dtype=np.int64)
+    head = np.arange(count)
+    place = np.zeros(count, dtype=np.int64)
     _join_fronts(parent, later, own, head, place, np.zeros(count, dtype=np.int64))
     heads = np.flatnonzero(head == np.arange(count))
-    heads, front = heads[np.argsort(place[heads])], np.append(place[head], -1)
+    heads = heads[np.argsort(place[heads])]
+    front = np.append(place[head], -1)
     final = np.argsort(front[:-1], kind="stable")
     groups = order[final]
-    rank, graph = np.argsort(groups), graph[groups]
+    rank = np.argsort(groups)
+    graph = graph[groups]
     return Tree(
         np.argsort(rank[group], kind="stable"),
         sizes[groups],
@@ -78,7 +87,8 @@ def _elimination_tree(
         for k in range(starts[order[j]], starts[order[j] + 1]):
             i = neighbours[k]
             while i < j and marked[i] != j:
-                marked[i], later[i] = j, later[i] + sizes[j]
+                marked[i] = j
+                later[i] = later[i] + sizes[j]
                 if parent[i] < 0:
                     parent[i] = j
                 i = parent[i]
@@ -92,17 +102,20 @@ def _join_fronts(parent: Array, later: Array, own: Array, head: Array, place: Ar
         if p >= 0:
             height = own[p] + later[p]
             if own[j] * (height - later[j]) * (height + ZERO_COST) <= FRONT_COST + ENTRY_COST * later[j] ** 2:
-                own[p], head[j] = own[p] + own[j], p
+                own[p] = own[p] + own[j]
+                head[j] = p
         family[j] += head[j] == j  # the number of fronts in its subtree
         if p >= 0:
             family[p] += family[j]
     roots = 0
     for j in range(len(parent) - 1, -1, -1):  # `family` becomes the first place that no child has taken yet
-        p, fronts = parent[j], family[j]
+        p = parent[j]
+        fronts = family[j]
         if head[j] != j:
             head[j] = head[p]
         elif p < 0:
-            family[j], roots = roots, roots + fronts
+            family[j] = roots
+            roots = roots + fronts
         else:
             family[j], family[head[p]] = family[head[p]], family[head[p]] + fronts
         place[j] = family[j] + fronts - 1

@@ -40,18 +40,24 @@ class Pattern:
         widths = np.concatenate([np.full(len(part), part.shape[1]) for part in equations])
         flat = np.concatenate([part.ravel() for part in equations])
         tree = eliminate(np.repeat(np.arange(len(widths)), widths)[flat >= 0], flat[flat >= 0], size)
-        own, later, count = np.bincount(tree.front, tree.sizes).astype(np.int64), tree.later, len(tree.later)
+        own = np.bincount(tree.front, tree.sizes).astype(np.int64)
+        later = tree.later
+        count = len(tree.later)
         rows, in_parent = np.empty((2, later.sum()), dtype=np.int32)
-        sibling, update = np.full(count, -1), np.zeros(count, dtype=np.int64)
+        sibling = np.full(count, -1)
+        update = np.zeros(count, dtype=np.int64)
         self.fronts = fronts = Fronts(
             _starts(own), _starts(later), _starts(own * (own + later)), rows, in_parent, sibling, tree.parent, update
         )
-        self.order, self.size, self.widest = tree.order, int(fronts.panel[-1]), int((own + later).max())
+        self.order = tree.order
+        self.size = int(fronts.panel[-1])
+        self.widest = int((own + later).max())
         if 2 * self.size >= ABSENT:
             raise MemoryError
         _find_rows(fronts, tree, fronts.row_start.copy(), np.full(count, -1))
         self.scratch = _stack_updates(fronts, np.full(count, -1), np.zeros(count, dtype=np.int64))
-        owner, number = np.repeat(np.arange(count), own), np.full(size + 1, -1)
+        owner = np.repeat(np.arange(count), own)
+        number = np.full(size + 1, -1)
         number[self.order] = np.arange(size)
         self.diagonal = fronts.panel[owner] + (np.arange(size) - fronts.first[owner]) * (own + later + 1)[owner]
         self.positions = [np.full((*part.shape, part.shape[1]), ABSENT, dtype=np.int32) for part in equations]
@@ -77,8 +83,11 @@ def _find_rows(fronts: Fronts, tree: Tree, filled: Array, marked: Array) -> None
                     place = fronts.first[p + 1] - fronts.first[p] + filled[p] - fronts.row_start[p]
                     place -= tree.sizes[j] * (marked[p] == j)
                 for i in range(tree.sizes[j]):
-                    fronts.rows[filled[f] + i], fronts.in_parent[filled[f] + i] = equation + i, place + i
-                marked[f], filled[f], f = j, filled[f] + tree.sizes[j], p
+                    fronts.rows[filled[f] + i] = equation + i
+                    fronts.in_parent[filled[f] + i] = place + i
+                marked[f] = j
+                filled[f] = filled[f] + tree.sizes[j]
+                f = p
         equation += tree.sizes[j]
 
 
@@ -92,9 +101,12 @@ def _stack_updates(fronts: Fronts, last_child: Array, side: Array) -> int:
         side[f] = 1 - side[fronts.parent[f]] if fronts.parent[f] >= 0 else 0
     low = high = room = 0
     for f in range(len(side)):
-        size, child, freed = (fronts.row_start[f + 1] - fronts.row_start[f]) ** 2, last_child[f], 0
+        size = (fronts.row_start[f + 1] - fronts.row_start[f]) ** 2
+        child = last_child[f]
+        freed = 0
         if fronts.parent[f] >= 0:
-            fronts.sibling[f], last_child[fronts.parent[f]] = last_child[fronts.parent[f]], f
+            fronts.sibling[f] = last_child[fronts.parent[f]]
+            last_child[fronts.parent[f]] = f
         while child >= 0:
             child, freed = fronts.sibling[child], freed + (fronts.row_start[child + 1] - fronts.row_start[child]) ** 2
         room = max(room, low + high + size)
@@ -110,10 +122,12 @@ def _place(fronts: Fronts, owner: Array, equations: Array, local: Array, positio
     """An entry goes in the panel of the first front that eliminates its row or its column."""
     first, row_start, panel, rows, in_parent, _, parent, _ = fronts
     for e in range(len(equations)):
-        f, waiting = len(parent) - 1, 0
+        f = len(parent) - 1
+        waiting = 0
         for i in range(len(local)):
             if equations[e, i] >= 0:
-                f, waiting = min(f, owner[equations[e, i]]), waiting + 1
+                f = min(f, owner[equations[e, i]])
+                waiting = waiting + 1
         for i in range(len(local)):  # its place in the front, or -1 once it is eliminated
             local[i] = max(equations[e, i] - first[f], -1)
             if equations[e, i] >= first[f + 1]:

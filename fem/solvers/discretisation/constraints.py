@@ -41,7 +41,8 @@ def default_supports(mesh: Mesh) -> dict[str, tuple[Array, tuple[str, ...]]]:
 
 class Constraints:
     def __init__(self, domain: Domain) -> None:
-        self.domain, model = domain, domain.model
+        self.domain = domain
+        model = domain.model
         self.constraints = [
             self._support(name, support) for name, support in model.supports.items()
         ] or self._defaults()
@@ -66,13 +67,15 @@ class Constraints:
 
     def _along(self, name: str, item: Item | None, edges: Array, support: Support) -> Constraint:
         """A roller is a plane of symmetry, so it also keeps square any beam that meets it without lying on it."""
-        (nodes, facing), fix = self._nodes_on(edges, support), support.fix
+        (nodes, facing) = self._nodes_on(edges, support)
+        fix = support.fix
         if ("x" in fix) != ("y" in fix) and not np.isin(edges, self.domain.beams.edges).any():
             fix = (*fix, "rotation") if facing[:, 0 if "x" in fix else 1].min() == 1 else fix
         return self._fixing(name, item, nodes, facing, fix)
 
     def _support(self, name: str, support: Support) -> Constraint:
-        key, item = f"supports.{name}", ("supports", name)
+        key = f"supports.{name}"
+        item = ("supports", name)
         if support.point is None and not support.covers_plane:
             return self._along(name, item, edges_of(self.domain.mesh, key, support), support)
         nodes = self._plane(support) if support.point is None else self._at_point(key, support, support.point)
@@ -91,7 +94,9 @@ class Constraints:
 
     def _move(self, name: str, load: Load) -> Constraint:
         assert load.move is not None
-        domain, key, item = self.domain, f"loads.{name}", ("loads", name)
+        domain = self.domain
+        key = f"loads.{name}"
+        item = ("loads", name)
         if load.cable is not None:
             unknowns, along, _ = domain.cables.head(load.cable)
             constraint = Constraint(name, item, unknowns, along, np.zeros(len(unknowns)))
@@ -157,15 +162,17 @@ class Constraints:
         return np.nan_to_num(moves)
 
     def reactions(self, phase: Phase, forces: Array, age: dict[Item, int]) -> dict[str, Array]:
-        """Each constraint's share of `forces`, as x, y and z. Of two moves on one node, the later has the reaction."""
+        """Each constraint's part of `forces`, as x, y and z. Of two moves on one node, the later has the reaction."""
         constraints = self.present(phase)
-        best, owner = np.full(len(forces), -np.inf), np.full(len(forces), -1)
+        best = np.full(len(forces), -np.inf)
+        owner = np.full(len(forces), -1)
         for index, constraint in enumerate(constraints):
             claims = constraint.claims + (
                 age[constraint.item] if constraint.item and constraint.moves is not None else 0
             )
             wins = claims > best[constraint.dofs]
-            best[constraint.dofs[wins]], owner[constraint.dofs[wins]] = claims[wins], index
+            best[constraint.dofs[wins]] = claims[wins]
+            owner[constraint.dofs[wins]] = index
         return {
             constraint.name: (forces[constraint.dofs] * (owner[constraint.dofs] == index)) @ constraint.directions + 0.0
             for index, constraint in enumerate(constraints)

@@ -11,7 +11,7 @@ from elements.part import Part, Strengths
 from fem.model.definition import STRUCTURES, Definition
 from fem.model.phases import Phase
 from fem.model.tables.kinds import PLACES
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.structures.base import Structures
 from fem.solvers.discretisation.structures.beams import Beams
 from fem.solvers.discretisation.structures.cables import Cables
@@ -24,13 +24,14 @@ from fem.solvers.record import Mechanism
 from meshes.mesh import Mesh
 
 
-class Domain(Ground):
+class Domain(GroundParts):
     """The ground with its structures."""
 
     def __init__(self, model: Definition, mesh: Mesh) -> None:
         super().__init__(model, mesh)
         self.beams = Beams(self)
-        self.interfaces, self.cables = Interfaces(self, self.beams), Cables(self, self.beams)
+        self.interfaces = Interfaces(self, self.beams)
+        self.cables = Cables(self, self.beams)
         self.structures: list[Structures] = [
             Linings(self),
             Reinforcements(self),
@@ -80,7 +81,9 @@ class Domain(Ground):
 
     def place(self, phase: Phase) -> None:
         """Make the parts those of a phase."""
-        active, materials, undrained = self.active_cells(phase), self.cell_materials(phase), self.undrained_cells(phase)
+        active = self.active_cells(phase)
+        materials = self.cell_materials(phase)
+        undrained = self.undrained_cells(phase)
         for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
             solid.place(active[span], materials[span], undrained[span])
         for water in self.waters:
@@ -90,12 +93,17 @@ class Domain(Ground):
             table.follow_soil(materials, active, phase.names(table.table))
             table.place(phase.names(table.table), active)
 
+    def lock_off(self) -> None:
+        """End the jacking of the cables that were last placed, so that they are elastic from here on."""
+        self.cables.lock_off()
+
     def reduce(self, strengths: Strengths, spared: Collection[str] = ()) -> None:
         """The regions named in `spared` keep their strength."""
         if spared != self.spared:
-            self.spared, cells = spared, self.cells_of(spared)
+            self.spared = spared
+            cells = self.cells_of(spared)
             for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
-                solid.spared = cells[span]
+                solid.zoning.spared = cells[span]
             for table in self.structures:
                 table.spare(cells)
         for part in self.parts:
@@ -104,12 +112,12 @@ class Domain(Ground):
     def hold(self, cells: Array) -> None:
         """Choose the cells that are kept elastic."""
         for solid, span in zip(self.solids, self.cut.mesh.spans, strict=True):
-            if not np.array_equal(solid.held, cells[span]):
-                solid.held = cells[span]
+            if not np.array_equal(solid.zoning.held, cells[span]):
+                solid.zoning.held = cells[span]
 
     @property
     def held(self) -> Array:
-        return np.concatenate([solid.held for solid in self.solids])
+        return np.concatenate([solid.zoning.held for solid in self.solids])
 
     def hold_strengths(self, movement: Array | None = None) -> None:
         """Give undrained ground the strength that its effective stress implies, if it is to move in some way."""

@@ -14,7 +14,9 @@ MOTIONS = ("move along x", "move along y", "rotate", "move along z")
 
 def check_held(domain: Domain, phase: Phase, fixed: Array) -> None:
     """Raise unless every body is held. A body is cells joined by edges; two may share a node, as a hinge."""
-    mesh, active, components = domain.mesh, domain.active_cells(phase), domain.kinematics.components
+    mesh = domain.mesh
+    active = domain.active_cells(phase)
+    components = domain.kinematics.components
     body = mesh.bodies(active)
     bodies = body.max() + 1
     blocks = [(block, body[span]) for block, span in zip(mesh.blocks, mesh.spans, strict=True)]

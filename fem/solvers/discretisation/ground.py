@@ -41,7 +41,7 @@ class Strand(NamedTuple):
     width: float  # out of the plane, over which it takes a load
 
 
-class Ground:
+class GroundParts:
     """`mesh` answers questions of shape. The solids stand on `cut.mesh`, which is opened along the interfaces.
 
     Structures add nodes and unknowns of their own. Arrays over cells follow `cut.mesh`, which in a slice is the prisms.
@@ -50,8 +50,10 @@ class Ground:
     thickness = 1.0  # by which forces are divided to give those on a unit length
 
     def __init__(self, model: Definition, mesh: Mesh) -> None:
-        self.model, self.mesh = model, mesh
-        self.units, self.kinematics = SYSTEMS[model.units], Kinematics(analysis_of(model))
+        self.model = model
+        self.mesh = mesh
+        self.units = SYSTEMS[model.units]
+        self.kinematics = Kinematics(analysis_of(model))
         if self.kinematics.axisymmetric and mesh.nodes[:, 0].min() < -mesh.tolerance:
             raise InputError("analysis", "an axisymmetric model reaches past its axis", "keep all of it at x >= 0")
         self.joints = {name: edges_of(mesh, f"interfaces.{name}", table) for name, table in model.interfaces.items()}
@@ -62,7 +64,8 @@ class Ground:
                 raise InputError(f"interfaces.{name}", "it lies on another interface", "give each line one")
             self.opened = np.append(self.opened, edges)
         self.cut = self.cut_open()
-        self.unknowns, self.origin = Unknowns(self.cut.mesh.nodes, self.kinematics), self.cut.origin
+        self.unknowns = Unknowns(self.cut.mesh.nodes, self.kinematics)
+        self.origin = self.cut.origin
         self.materials = list(model.materials.values())
         self.solids = [
             Solid(block.shape, block.nodes, self.unknowns, self.materials, self.units) for block in self.cut.mesh.blocks
@@ -126,7 +129,8 @@ class Ground:
 
     def cell_moduli(self, materials: Array, cells: Array) -> Array:
         """The bulk and shear modulus (..., 2) that some cells start with, given the material of every cell."""
-        moduli, levels = np.zeros((*cells.shape, 2)), self.cut.mesh.centroids[cells, 1]
+        moduli = np.zeros((*cells.shape, 2))
+        levels = self.cut.mesh.centroids[cells, 1]
         for index in np.unique(materials[cells]).tolist():
             own = materials[cells] == index
             moduli[own] = self.materials[index].moduli_at(self.units, levels[own])

@@ -33,7 +33,10 @@ def node_under(domain: Domain, key: str, point: tuple[float, float]) -> int:
 
 class Forces(ABC):
     def __init__(self, domain: Domain, name: str) -> None:
-        self.domain, self.name, self.key, self.load = domain, name, f"loads.{name}", domain.model.loads[name]
+        self.domain = domain
+        self.name = name
+        self.key = f"loads.{name}"
+        self.load = domain.model.loads[name]
 
     @abstractmethod
     def forces(self, phase: Phase) -> Array: ...
@@ -47,8 +50,10 @@ class PointForce(Forces):
     def __init__(self, domain: Domain, name: str) -> None:
         super().__init__(domain, name)
         assert self.load.force is not None
-        force, components = self.load.force.vector(), domain.kinematics.components
-        self.vector, self.node = np.zeros(domain.size), -1
+        force = self.load.force.vector()
+        components = domain.kinematics.components
+        self.vector = np.zeros(domain.size)
+        self.node = -1
         if self.load.cable is not None:
             unknowns, along, widths = domain.cables.head(self.load.cable)
             self.vector[unknowns] = along @ force * widths
@@ -107,16 +112,15 @@ class BeamLoad(SpreadForces):
     def __init__(self, domain: Domain, name: str) -> None:
         super().__init__(domain, name)
         self.nodes = domain.beams.nodes_of(str(self.load.beam))
-        self.geometry, self.inward = (
-            EdgeGeometry.of(domain.xy[self.nodes], domain.kinematics),
-            np.full(len(self.nodes), -1.0),
-        )
+        self.geometry = EdgeGeometry.of(domain.xy[self.nodes], domain.kinematics)
+        self.inward = np.full(len(self.nodes), -1.0)
 
     def carried(self, phase: Phase) -> bool:
         return self.load.beam in phase.names("beams")
 
     def traction(self, phase: Phase) -> Array:
-        acting, top = np.full(len(self.nodes), self.carried(phase)), self.domain.xy[self.nodes, 1].max()
+        acting = np.full(len(self.nodes), self.carried(phase))
+        top = self.domain.xy[self.nodes, 1].max()
         if self.load.compaction is not None and self.load.compaction.excess:
             # The fill is in the model, so its top is the highest ground beside the beam.
             edges = self.domain.beams.edges_under(self.nodes)
@@ -169,7 +173,8 @@ class EndLoad(Forces):
         return any(self.domain.active_cells(phase)[patch.cells].any() for patch in self.domain.patches(self.load, None))
 
     def forces(self, phase: Phase) -> Array:
-        domain, total = self.domain, np.zeros(self.domain.size)
+        domain = self.domain
+        total = np.zeros(self.domain.size)
         for patch in domain.patches(self.load, None):
             stress = self.load.traction.vector() if self.load.traction else patch.axes[0, 0] * self.load.pressure
             areas = (patch.areas * domain.active_cells(phase)[patch.cells, None]) @ patch.values
@@ -199,7 +204,8 @@ def blanket(domain: Domain, loads: Iterable[Forces], phase: Phase) -> tuple[floa
     covered = np.ptp(xy[nodes, 0], axis=1) @ np.ptp(xy[nodes, 2:], axis=1).prod(axis=1)
     if covered < np.ptp(ground[:, 0]) * domain.thickness * (1 - 1e-6):
         return 0.0, np.zeros(domain.size)
-    pressure, geometry = float(total.min()), EdgeGeometry.of(xy[nodes], domain.kinematics)
+    pressure = float(total.min())
+    geometry = EdgeGeometry.of(xy[nodes], domain.kinematics)
     return pressure, edge_forces(domain, nodes, geometry, np.broadcast_to([0.0, -pressure], (*total.shape, 2)))
 
 

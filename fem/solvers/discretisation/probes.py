@@ -29,10 +29,14 @@ class Probes:
         """Search the allowed cells. On a boundary between regions, the later region wins."""
         import shapely
 
-        found, local, best = np.full(len(points), -1), np.zeros(points.shape), np.full(len(points), np.inf)
-        tree, on_side = shapely.STRtree(shapely.points(points)), np.zeros(len(points), dtype=bool)
+        found = np.full(len(points), -1)
+        local = np.zeros(points.shape)
+        best = np.full(len(points), np.inf)
+        tree = shapely.STRtree(shapely.points(points))
+        on_side = np.zeros(len(points), dtype=bool)
         for block, span in zip(mesh.blocks, mesh.spans, strict=True):
-            shape, by_node = SOLIDS[block.shape], mesh.nodes.take(block.nodes.T, axis=0)
+            shape = SOLIDS[block.shape]
+            by_node = mesh.nodes.take(block.nodes.T, axis=0)
             low, high = by_node.min(axis=0), by_node.max(axis=0)
             low, high = low - 0.1 * (high - low), high + 0.1 * (high - low)
             near = np.logical_and(*((low <= points.max(axis=0)) & (high >= points.min(axis=0))).T)
@@ -44,14 +48,17 @@ class Probes:
             rank = np.maximum(outside, 1e-6) - 1e-10 * block.region[cell]
             np.minimum.at(best, point[outside <= reach], rank[outside <= reach])
             wins = rank == best[point]
-            found[point[wins]], local[point[wins]] = span.start + cell[wins], places[wins]
+            found[point[wins]] = span.start + cell[wins]
+            local[point[wins]] = places[wins]
             on_side[point[wins]] = outside[wins] > -1e-4
         return cls(mesh, found, local, on_side)
 
     @classmethod
     def in_prisms(cls, prisms: Prisms, points: Array, allowed: Array | None = None, reach: float = REACH) -> Probes:
         """On a face between layers, the one behind it is tried first."""
-        found, local, on_side = np.full(len(points), -1), np.zeros(points.shape), np.zeros(len(points), dtype=bool)
+        found = np.full(len(points), -1)
+        local = np.zeros(points.shape)
+        on_side = np.zeros(len(points), dtype=bool)
         allowed = prisms.exists if allowed is None else allowed
         for shift in (0, -3 * prisms.tolerance):
             layers, depth = prisms.layer_at(points[:, 2] + shift)
@@ -61,10 +68,8 @@ class Probes:
                 plane = cls.at(prisms.layer_mesh(layer), points[here, :2], allowed[prisms.cells[layer]], reach)
                 along = 2 * (points[here, 2] - prisms.faces[layer]) / np.diff(prisms.faces)[layer] - 1
                 found[here] = np.where(plane.cells < 0, -1, prisms.cells[layer, plane.cells])
-                local[here], on_side[here] = (
-                    np.column_stack([plane.local, along]),
-                    plane.on_side | (np.abs(along) > 1 - 1e-4),
-                )
+                local[here] = np.column_stack([plane.local, along])
+                on_side[here] = plane.on_side | (np.abs(along) > 1 - 1e-4)
         return cls(prisms, found, local, on_side & (found >= 0))
 
     @property
@@ -94,15 +99,18 @@ class Probes:
         nodes = np.zeros(weights.shape, dtype=np.int64)
         connectivity = connectivity or [block.nodes for block in self.mesh.blocks]
         for numbers, (here, cells, values) in zip(connectivity, self._blocks(), strict=True):
-            nodes[here, : values.shape[1]], weights[here, : values.shape[1]] = numbers[cells], values
+            nodes[here, : values.shape[1]] = numbers[cells]
+            weights[here, : values.shape[1]] = values
         return nodes, weights
 
     def stress_operators(self, solids: Sequence[Solid], chosen: Array, mix: Array) -> list[csr_array]:
         """For each block, the matrix from all its stresses to a mix (probe, component) of those at some probes."""
-        operators, row = [], np.full(len(self.cells), -1)
+        operators = []
+        row = np.full(len(self.cells), -1)
         row[chosen] = np.arange(len(chosen))
         for solid, (here, cells, values) in zip(solids, self._blocks(), strict=True):
-            stress, wanted = solid.committed["stress"], row[here] >= 0
+            stress = solid.committed["stress"]
+            wanted = row[here] >= 0
             rows, columns = (
                 row[here[wanted]],
                 np.arange(stress.size).reshape(stress.shape)[cells[wanted], :, : mix.shape[1]],

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy import ndarray as Array
@@ -13,11 +12,11 @@ from elements.pore_water import PoreWater
 from elements.solid import Solid
 from elements.unknowns import Unknowns
 from fem.solvers.algebra.factor import Factor, Singular
-from fem.solvers.algebra.pattern import Pattern
+from fem.solvers.discretisation.equations import Equations
 from materials.base.jit import kernel
 from materials.kernels.tensors import FAILED, SHEAR
 
-REGULAR = 1e-14  # the least stiffness of a structure that is held, as a share of its diagonal's
+REGULAR = 1e-14  # the least stiffness of a structure that is held, as a fraction of its diagonal's
 
 
 class MaterialFailure(ArithmeticError):
@@ -45,14 +44,11 @@ class System:
     def __init__(self, parts: Sequence[Part], unknowns: Unknowns, fixed: Array) -> None:
         self.parts = [part for part in parts if part.active.any()]
         self.solids = [part for part in self.parts if isinstance(part, Solid)]
-        self.unknowns, self.size = unknowns, unknowns.size
-        self._equation = unknowns.equations(in_use(self.parts, self.size) & ~fixed)
-        self.free = self._equation >= 0
-        leads = unknowns.leader == np.arange(self.size)
-        self._leaders, self._followers = np.flatnonzero(self.free & leads), np.flatnonzero(self.free & ~leads)
-        self._scale = unknowns.scale[self._leaders]
+        self.unknowns = unknowns
+        self.size = unknowns.size
+        self.equations = Equations(self.parts, unknowns, in_use(self.parts, self.size) & ~fixed)
+        self.free = self.equations.free
         self._layout = [fixed, *(part.active for part in parts)]
-        self._inner = max((int(part.inner.max()) + 1 for part in self.parts if part.inner is not None), default=0)
         self.begin()
 
     def describes(self, parts: Sequence[Part], fixed: Array) -> bool:
@@ -82,18 +78,8 @@ class System:
         forces = (part.integrate(times(part.elastic_tangent(), part.strains(displacement))) for part in self.parts)
         return gather(self.parts, forces, self.size)
 
-    def _summed_over_ties(self, forces: Array) -> Array:
-        if len(self._followers):
-            forces = forces.copy()
-            np.add.at(forces.T, self.unknowns.leader[self._followers], forces.T[self._followers])
-        return forces
-
-    def by_equation(self, forces: Array) -> Array:
-        """The forces that must balance, each block scaled so that all can be compared."""
-        return self._summed_over_ties(forces).take(self._leaders) * self._scale
-
     def norm(self, forces: Array) -> float:
-        forces = self.by_equation(forces)
+        forces = self.equations.scaled(forces)
         return float(np.sqrt(forces @ forces))
 
     def largest(self, movement: Array) -> float:
@@ -172,82 +158,67 @@ class System:
             sizes.append((strain * areas ** (1 / self.unknowns.xy.shape[1])).ravel())
         return float(np.median(np.concatenate(sizes)))
 
-    @cached_property
-    def _pattern(self) -> Pattern:
-        equations = [np.where(part.active[:, None], self._equation[part.dofs], -1) for part in self.parts]
-        for index, part in enumerate(self.parts):
-            if part.inner is not None:
-                equations[index] = np.hstack([equations[index], part.inner + len(self._leaders) * (part.inner >= 0)])
-        return Pattern(equations, len(self._leaders) + self._inner)
-
-    @cached_property
-    def _in_order(self) -> Array:
-        """The unknown of each equation, in the order of elimination. Inner equations have a spare one after the
-        last."""
-        return np.append(self._leaders, np.full(self._inner, self.size))[self._pattern.order]
-
     def _check_elastic(self) -> None:
         tangents = [part.elastic_tangent() for part in self.parts]
         if not self._elastic_tangents or any(a is not b for a, b in zip(tangents, self._elastic_tangents, strict=True)):
-            self._elastic_tangents, self._elastic_values, self._elastic_factor = tangents, None, None
+            self._elastic_tangents = tangents
+            self._elastic_values = None
+            self._elastic_factor = None
 
     def _assemble_elastic(self) -> Array:
-        values = np.zeros(self._pattern.size + 1)
-        for part, tangent, positions in zip(self.parts, self._elastic_tangents, self._pattern.positions, strict=True):
+        values = np.zeros(self.equations.pattern.size + 1)
+        for part, tangent, positions in zip(
+            self.parts, self._elastic_tangents, self.equations.pattern.positions, strict=True
+        ):
             part.add_stiffness(tangent, part.active, values, positions)
         return values
 
     def elastic_factor(self) -> Factor | None:
         """None if nothing is free."""
         self._check_elastic()
-        if self._elastic_factor is None and len(self._leaders):
+        if self._elastic_factor is None and self.equations.count:
             self.iterations += 1
             values = self._assemble_elastic() if self._elastic_values is None else self._elastic_values.copy()
-            self._diagonal = values[self._pattern.diagonal]
-            self._elastic_factor = Factor(self._pattern, np.tile(values[:-1], 2) if self._inner else values[:-1])
+            self._diagonal = values[self.equations.pattern.diagonal]
+            self._elastic_factor = Factor(
+                self.equations.pattern, np.tile(values[:-1], 2) if self.equations.inner else values[:-1]
+            )
         return self._elastic_factor
 
-    def tangent_factor(self, shares: Sequence[Array], everywhere: float, symmetrised: bool = False) -> Factor | None:
-        """Factorise the trial state's tangent, plus shares of the elastic stiffness at each point and everywhere.
+    def tangent_factor(self, shifts: Sequence[Array], everywhere: float, symmetrised: bool = False) -> Factor | None:
+        """Factorise the trial state's tangent, plus shifts of the elastic stiffness at each point and everywhere.
 
         Most elements are elastic, so the elastic stiffness is kept, and only the others' departure is assembled.
         """
-        if not len(self._leaders):
+        if not self.equations.count:
             return None
         self._check_elastic()
         self.iterations += 1
         if self._elastic_values is None:
             self._elastic_values = self._assemble_elastic()
-        size, sets = self._pattern.size, 1 if (symmetrised or self.symmetric) and not self._inner else 2
+        size = self.equations.pattern.size
+        sets = 1 if (symmetrised or self.symmetric) and not self.equations.inner else 2
         values = np.empty(sets * size + 1)
         np.multiply(self._elastic_values[:-1], 1 + everywhere, out=values[:-1].reshape(sets, size))
         values[-1] = 0.0
-        rows = zip(self.parts, self._elastic_tangents, shares, self._pattern.positions, strict=True)
+        rows = zip(self.parts, self._elastic_tangents, shifts, self.equations.pattern.positions, strict=True)
         for part, elastic, own, positions in rows:
-            departure, chosen = np.empty(elastic.shape), np.zeros(len(elastic), dtype=bool)
+            departure = np.empty(elastic.shape)
+            chosen = np.zeros(len(elastic), dtype=bool)
             _departures(part.active, part.trial["status"], (part.tangent, elastic), own, symmetrised, departure, chosen)
             part.add_stiffness(departure, chosen, values, positions)
-        return Factor(self._pattern, values[:-1])
+        return Factor(self.equations.pattern, values[:-1])
 
     def solve(self, factor: Factor | None, forces: Array) -> Array:
         """For one force vector, or for each row of several."""
-        answer = np.zeros((*forces.shape[:-1], self.size + 1))
-        if factor is not None:
-            answer[..., :-1] = self._summed_over_ties(forces)
-            rows = answer.take(self._in_order, axis=-1).reshape(-1, len(self._in_order))
-            answer[:] = 0.0
-            factor.solve(rows)
-            for movement, row in zip(answer.reshape(len(rows), -1), rows, strict=True):
-                movement[self._in_order] = row
-                movement[self._followers] = movement[self.unknowns.leader[self._followers]]
-        return answer[..., :-1]
+        return self.equations.solve(factor, forces)
 
     def solve_elastic(self, forces: Array) -> Array:
         return self.solve(self.elastic_factor(), forces)
 
     def require_regular(self) -> None:
         """Raise if the elastic stiffness is singular but for round-off."""
-        if not self._inner and (factor := self.elastic_factor()) is not None:
+        if not self.equations.inner and (factor := self.elastic_factor()) is not None:
             probe = np.sqrt(self._diagonal) * np.random.default_rng(0).standard_normal(len(self._diagonal))
             answer = probe[None].copy()
             factor.solve(answer)
@@ -266,20 +237,20 @@ def _departures(
     active: Array,
     status: Array,
     tangents: tuple[Array, Array],
-    shares: Array,
+    shifts: Array,
     symmetrised: bool,
     departure: Array,
     chosen: Array,
 ) -> None:
-    """The tangent with its share of the elastic one, less the elastic one, in the elements where that is not zero."""
+    """The tangent with its shift of the elastic one, less the elastic one, in the elements where that is not zero."""
     tangent, elastic = tangents
     for e in range(len(status)):
         for p in range(status.shape[1]):
-            chosen[e] |= active[e] and (status[e, p] != 0 or shares[e, p] != 0)
+            chosen[e] |= active[e] and (status[e, p] != 0 or shifts[e, p] != 0)
         for p in range(status.shape[1] if chosen[e] else 0):
             for i in range(elastic.shape[2]):
                 for j in range(elastic.shape[2]):
-                    departure[e, p, i, j] = shares[e, p] * elastic[e, p, i, j]
+                    departure[e, p, i, j] = shifts[e, p] * elastic[e, p, i, j]
                     if status[e, p]:
                         own = (tangent[e, p, i, j] + tangent[e, p, j, i]) / 2 if symmetrised else tangent[e, p, i, j]
                         departure[e, p, i, j] += own - elastic[e, p, i, j]

@@ -10,7 +10,9 @@ from numpy import ndarray as Array
 from fem.solvers.discretisation.system import System
 
 ROUND_OFF = 1e-11  # of the forces that meet at the nodes
-LIGHT_NODE = 0.01  # a node that carries less than this share of a typical node's forces is judged as if it carried that
+LIGHT_NODE = (
+    0.01  # a node that carries less than this fraction of a typical node's forces is judged as if it carried that
+)
 
 
 @dataclass
@@ -28,6 +30,7 @@ class Criterion:
             return False
         if self.nodal is None or not system.free.any():
             return True
-        residual, gross = np.abs(system.by_equation(residual)), system.by_equation(system.gross_forces())
+        residual = np.abs(system.equations.scaled(residual))
+        gross = system.equations.scaled(system.gross_forces())
         floor = LIGHT_NODE * (np.partition(gross, len(gross) // 2)[len(gross) // 2] + self.force / len(gross))
         return bool((residual <= self.nodal * (gross + floor)).all())

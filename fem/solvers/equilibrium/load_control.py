@@ -18,9 +18,9 @@ MAX_ITERATIONS = 50
 WITH_MODULI = 4
 MODULUS_TOLERANCE = 0.005  # of the increment's displacement, in the energy norm
 RUNAWAY = 100  # times its first estimate: a movement that shows a mechanism
-# With non-associated flow there is no energy to lower. The iteration goes on only while it cuts the residual to this
-# share of its best, or, while the moduli are still changing, for this many iterations.
-GAIN, MODULUS_PATIENCE = 0.7, 8
+# With non-associated flow there is no energy to lower, so the iteration goes on only while it gains.
+GAIN = 0.7  # of its best residual: what each iteration must reach
+MODULUS_PATIENCE = 8  # the iterations that it is given instead, while the moduli are still changing
 
 
 def equilibrate(
@@ -38,11 +38,15 @@ class _LoadControl(Control):
     def __init__(
         self, system: System, target: Array, guess: Array, criterion: Criterion, relaxation: float, runaway: float
     ) -> None:
-        self.system, self.target, self.criterion, self.runaway = system, target, criterion, runaway
+        self.system = system
+        self.target = target
+        self.criterion = criterion
+        self.runaway = runaway
         self.moduli = ModulusIteration(system.solids, relaxation)
         self.max_iterations = MAX_ITERATIONS * (WITH_MODULI if self.moduli.solids else 1)
         self.moduli.start(guess)
-        self.settled, self.at_round_off = not self.moduli.solids, False
+        self.settled = not self.moduli.solids
+        self.at_round_off = False
         self.least = self.reach = np.inf
 
     def verdict(self, iteration: int, increment: Array, residual: Array) -> bool | None:

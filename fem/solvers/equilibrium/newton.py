@@ -11,8 +11,9 @@ from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.discretisation.system import System
 from fem.solvers.equilibrium.regularisation import Regularisation
 
-SEARCHES, NEAR_ENOUGH = 8, 0.4  # the line search stops at this share of the first slope: closer is not worth an update
-MARGIN = 0.2  # it keeps this share of its bracket from either end, so that the bracket shrinks
+SEARCHES = 8  # the most updates in one line search
+NEAR_ENOUGH = 0.4  # it stops at this fraction of the first slope: closer is not worth an update
+MARGIN = 0.2  # it keeps this fraction of its bracket from either end, so that the bracket shrinks
 
 
 class Control(ABC):
@@ -36,7 +37,8 @@ class Control(ABC):
 
 def newton(system: System, control: Control, guess: Array, regularisation: Regularisation) -> tuple[Array, bool]:
     """The last iterate, which is left as the trial state, and whether it was accepted."""
-    increment, residual = guess, control.target - system.internal(guess)
+    increment = guess
+    residual = control.target - system.internal(guess)
     for iteration in range(control.max_iterations):
         if not np.isfinite(residual).all():
             break
@@ -60,7 +62,11 @@ def _line_search(
     For associated flow this is the least of a convex energy. The trial state is left as that of the length returned.
     """
     regularisation.before_step(direction)
-    low, high, at_low, at_high, length = 0.0, 1.0, slope, -np.inf, 1.0
+    low = 0.0
+    high = 1.0
+    at_low = slope
+    at_high = -np.inf
+    length = 1.0
     for attempt in range(1, SEARCHES + 1):
         residual = target - system.internal(start + length * direction)
         if attempt == 1:
@@ -70,9 +76,11 @@ def _line_search(
         if (near and np.isfinite(work)) or attempt == SEARCHES:
             break
         if work > 0:
-            low, at_low = length, work
+            low = length
+            at_low = work
         else:
-            high, at_high = length, work if np.isfinite(work) else -np.inf
+            high = length
+            at_high = work if np.isfinite(work) else -np.inf
         length = low + (high - low) * min(max(at_low / (at_low - at_high), MARGIN), 1 - MARGIN)
     regularisation.after_step(length, downhill=slope > 0)
     return length, residual

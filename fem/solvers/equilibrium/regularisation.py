@@ -41,7 +41,9 @@ DAMPING = Damping()
 
 class Regularisation:
     def __init__(self, system: System) -> None:
-        self.system, self.everywhere, self.softening = system, DAMPING.most_everywhere, 0.0
+        self.system = system
+        self.everywhere = DAMPING.most_everywhere
+        self.softening = 0.0
         self.shifts = [np.zeros(part.committed["status"].shape) for part in system.parts]
 
     def factorise(self) -> Factor | None:
@@ -88,14 +90,17 @@ class Forecast:
     """The work that a part's tangent expects of each yielding point, in a step from the trial state."""
 
     def __init__(self, part: Part) -> None:
-        self.part, self.points = part, np.flatnonzero(part.trial["status"])
-        self.tangent, self.before = part.tangent, _rows(part.trial["stress"])
+        self.part = part
+        self.points = np.flatnonzero(part.trial["status"])
+        self.tangent = part.tangent
+        self.before = _rows(part.trial["stress"])
 
     def expect(self, direction: Array) -> None:
         if len(self.points):
             chosen = np.zeros(len(self.part.active), dtype=bool)
             chosen[self.points // self.tangent.shape[1]] = True
-            self.strain, self.works = _rows(self.part.strains(direction, chosen)), np.empty((len(self.points), 2))
+            self.strain = _rows(self.part.strains(direction, chosen))
+            self.works = np.empty((len(self.points), 2))
             _expect(self.points, _rows(self.tangent), _rows(self.part.elastic_tangent()), self.strain, self.works)
 
     def revise(self, shifts: Array) -> None:
@@ -114,7 +119,9 @@ def _rows(values: Array) -> Array:
 @kernel
 def _expect(points: Array, tangent: Array, elastic: Array, strain: Array, works: Array) -> None:
     for k in range(len(points)):
-        p, expected, full = points[k], 0.0, 0.0
+        p = points[k]
+        expected = 0.0
+        full = 0.0
         for i in range(strain.shape[1]):
             for j in range(strain.shape[1]):
                 expected += strain[p, i] * tangent[p, i, j] * strain[p, j]
@@ -125,7 +132,8 @@ def _expect(points: Array, tangent: Array, elastic: Array, strain: Array, works:
 @kernel
 def _raise_to_lacking(points: Array, before: Array, after: Array, strain: Array, works: Array, shifts: Array) -> None:
     for k in range(len(points)):
-        p, extra_work = points[k], -works[k, 0]
+        p = points[k]
+        extra_work = -works[k, 0]
         for i in range(strain.shape[1]):
             extra_work += (after[p, i] - before[p, i]) * strain[p, i]
         lacking = min(extra_work, works[k, 1]) / (works[k, 1] + 1e-300)

@@ -38,8 +38,11 @@ class Relaxation:
     """Each method leaves the system committed."""
 
     def __init__(self, system: System, target: Array) -> None:
-        self.system, self.target = system, target
-        self.displacement, self._velocity, self._run = np.zeros(system.size), np.zeros(system.size), 0
+        self.system = system
+        self.target = target
+        self.displacement = np.zeros(system.size)
+        self._velocity = np.zeros(system.size)
+        self._run = 0
         self.residual = target - system.internal(self.displacement)
 
     @property
@@ -49,18 +52,21 @@ class Relaxation:
 
     def move(self, load: Array | None = None, response: Array | None = None) -> None:
         """Make one move. A `load` that is added to the target comes with its elastic `response`."""
-        system, downhill = self.system, self._velocity @ self.residual > 0
+        system = self.system
+        downhill = self._velocity @ self.residual > 0
         # Momentum builds up while it helps. Once the ground passes through balance it is halved under a load that is
         # still rising, and otherwise stopped.
         if downhill:
             self._run += 1
         else:
             self._run = 0 if load is None else self._run // 2
-        momentum, step = min(DYNAMICS.most_momentum, self._run / (self._run + 3)), system.solve_elastic(self.residual)
+        momentum = min(DYNAMICS.most_momentum, self._run / (self._run + 3))
+        step = system.solve_elastic(self.residual)
         self._velocity = momentum * self._velocity + step
         step += momentum * self._velocity
         if load is not None and response is not None:
-            self.target, step = self.target + load, step + response
+            self.target = self.target + load
+            step = step + response
         self.residual = self.target - system.internal(step)
         system.iterations += 1
         if not self.failed:

@@ -25,11 +25,14 @@ class Bounds:
     """Each is found only when it is asked for, from the state that the system is in when this is made."""
 
     def __init__(self, system: System, forces: Array, strengths: Strengths) -> None:
-        self.system, self.strengths, self.origin = system, strengths, system.checkpoint()
-        self.target, self.loaded = system.committed_forces() + forces, bool(system.norm(forces))
+        self.system = system
+        self.strengths = strengths
+        self.origin = system.checkpoint()
+        self.target = system.committed_forces() + forces
+        self.loaded = bool(system.norm(forces))
 
     def surely_carried(self) -> float:
-        """The share of the stage at which Davis's ground collapses. Infinite if no mechanism was shown."""
+        """The fraction of the stage at which Davis's ground collapses. Infinite if no mechanism was shown."""
         return self._lower.limit if self._lower.ending == "limit" else np.inf
 
     def never_carried(self) -> float:
@@ -80,7 +83,8 @@ class Bounds:
     @contextmanager
     def _from_origin(self, flow: Flow) -> Iterator[None]:
         system, strengths = self.system, self.strengths
-        now, moduli = system.checkpoint(), [solid.moduli for solid in system.solids]
+        now = system.checkpoint()
+        moduli = [solid.moduli for solid in system.solids]
         system.restore(self.origin)
         if strengths.ground == FULL_STRENGTH:  # whatever reduces a strength has chosen the undrained ones already
             plane = system.unknowns.kinematics.plane

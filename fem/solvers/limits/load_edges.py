@@ -61,8 +61,10 @@ def load_edges(domain: Domain, phase: Phase, room: float) -> Iterator[LoadEdge]:
     """Those with level ground of one soil for some `room` on both sides."""
     if domain.kinematics.sliced:
         return
-    mesh, active = domain.mesh, domain.active_cells(phase)
-    soils, undrained = domain.cell_materials(phase), domain.undrained_cells(phase)
+    mesh = domain.mesh
+    active = domain.active_cells(phase)
+    soils = domain.cell_materials(phase)
+    undrained = domain.undrained_cells(phase)
     for name in sorted(phase.names("loads")):
         load = domain.model.loads[name]
         if not load.line or np.ptp(line := np.array(load.line), axis=0)[1] > mesh.tolerance:

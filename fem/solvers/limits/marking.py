@@ -14,11 +14,12 @@ from fem.solvers.discretisation.domain import Domain
 from fem.solvers.record import Mechanism
 from meshes.mesh import Mesh
 
-BULK = 0.8  # the cells that hold this share of a mechanism's shearing are split
+BULK = 0.8  # the cells that hold this fraction of a mechanism's shearing are split
 MOVING = 0.1  # of the greatest movement: a cell that moves more is part of the mechanism
-# A slip in a face is about as large as the face is high. So the cells within this share of its height must be no larger
-# than this other share. A face is a run of the free surface that is steeper than one of these angles.
-NEAR_FACE, ACROSS_FACE, STEEPNESS = 0.3, 1 / 8, (20, 35, 50, 70)
+# A slip in a face is about as large as the face is high.
+NEAR_FACE = 0.3  # of that height: the distance within which cells must be small
+ACROSS_FACE = 1 / 8  # of that height: their greatest size
+STEEPNESS = (20, 35, 50, 70)  # a face is a run of the free surface that is steeper than one of these angles
 LOWEST_FACE = 1e-3  # of the model's extent: a lower step is an accident of drawing
 
 
@@ -34,7 +35,8 @@ def shearing_cells(domain: Domain, movement: Array) -> Array:
             for solid in domain.solids
         ]
     )
-    order, marked = np.argsort(-shearing), np.zeros(len(shearing), dtype=bool)
+    order = np.argsort(-shearing)
+    marked = np.zeros(len(shearing), dtype=bool)
     marked[order[: np.searchsorted(np.cumsum(shearing[order]), BULK * shearing.sum()) + 1]] = True
     return marked & (shearing > 0)
 

@@ -27,22 +27,23 @@ from fem.solvers.equilibrium.newton import Control, newton
 from fem.solvers.equilibrium.regularisation import Regularisation
 from fem.solvers.limits.parameters import LoadMultiplier, Parameter
 
-MAX_STEPS, MAX_FAILURES = 400, 10  # after which a path is lost
+MAX_STEPS = 400  # after which a path is lost
+MAX_FAILURES = 10  # likewise, less those that good steps have cancelled
 CUT_BACK = 4  # a step that fails is tried again so many times shorter
 ROUGH = 3e-3  # the tolerance on the way: the next step makes good what one leaves
 LEVEL = 1e-3  # t has levelled off when it changes by less than this as the movement doubles
-SLOWING = 0.6  # and its slope must have fallen to this share of the last step's,
-FLAT = 0.02  # unless it changes by less than this share of LEVEL
-STEADY = 0.2  # a step's t has converged when Newton's method changes it by less than this share of the step
-# While the ground is stiff the constraint says little, so t is stepped directly. That ends at the first step that takes
-# more than a few iterations, or whose movement runs away to so many times its first estimate.
-FEW_ITERATIONS, STIFF_RUNAWAY = 3, 10
+SLOWING = 0.6  # and its slope must have fallen to this fraction of the last step's,
+FLAT = 0.02  # unless it changes by less than this fraction of LEVEL
+STEADY = 0.2  # a step's t has converged when Newton's method changes it by less than this fraction of the step
+# While the ground is stiff the constraint says little, so t is stepped directly.
+FEW_ITERATIONS = 3  # that ends at the first step that takes more
+STIFF_RUNAWAY = 10  # or whose movement runs away to so many times its first estimate
 LENGTHENING = ((6, 3.0), (14, 2.0))  # a step of at most so many iterations lets the next be so many times longer
 # The slope of t falls as the limit nears. The guess for a step takes it to fall as it last did, or at first by this.
 FIRST_DECAY = 0.5
 PATIENCE = 10  # after so many iterations, a step whose residual is over the driving force and its own first is given up
-FLOWING = 1e-6  # the share of a step's elastic force that must have been relieved, to be more than round-off
-CUT_SHORT = 0.5  # a Newton step that the line search cut to under this takes only its share of the change of t
+FLOWING = 1e-6  # the fraction of a step's elastic force that must have been relieved, to be more than round-off
+CUT_SHORT = 0.5  # a Newton step that the line search cut to under this takes only its fraction of the change of t
 
 Ending = Literal["limit", "ceiling", "softening", "lost"]
 
@@ -81,13 +82,16 @@ class Continuation(ABC):
     """What finding a plateau and following a peak have in common."""
 
     max_iterations: int
-    forgiveness: float  # failures that each good step cancels
+    recovery: float  # failures that each good step cancels
     flow: float  # at a limit, the least movement in one step, as a multiple of the elastic response to all of t
     steady: float  # the change of t, in units, that always counts as converged
 
     def __init__(self, system: System, parameter: Parameter, report: Callable[[float], None]) -> None:
-        self.system, self.parameter, self.report = system, parameter, report
-        self.regularisation, self.zero = Regularisation(system), np.zeros(system.size)
+        self.system = system
+        self.parameter = parameter
+        self.report = report
+        self.regularisation = Regularisation(system)
+        self.zero = np.zeros(system.size)
         self.slack = system.free_movement
 
     @abstractmethod
@@ -125,14 +129,19 @@ class Continuation(ABC):
             self.system.commit()
             path.gained = self.system.committed_forces() - before
         if not path.points or self.is_peak(path, t):
-            path.peak, path.peak_state = len(path.points), self.system.checkpoint()
-        path.increment, path.total, path.change, path.t = increment, path.total + increment, t - path.t, t
+            path.peak = len(path.points)
+            path.peak_state = self.system.checkpoint()
+        path.increment = increment
+        path.total = path.total + increment
+        path.change = t - path.t
+        path.t = t
         path.points.append((t, path.total))
         self.report(t)
 
     def run(self, path: Path, growth: float = 1.0) -> None:
         """Take a path on to its end."""
-        path.ending, step = "lost", self.parameter.first_step
+        path.ending = "lost"
+        step = self.parameter.first_step
         while path.stiff and path.ending == "lost" and len(path.points) < MAX_STEPS:
             step = self._step_directly(path, step)
         if path.ending == "lost":
@@ -141,9 +150,11 @@ class Continuation(ABC):
     def _step_directly(self, path: Path, step: float) -> float:
         """Returns the next step."""
         system, parameter = self.system, self.parameter
-        t, before = min(path.t + step, parameter.ceiling), system.iterations
+        t = min(path.t + step, parameter.ceiling)
+        before = system.iterations
         force = system.norm(self.driving(t)) * min(parameter.unit(t), step / parameter.first_step)
-        criterion, target = Criterion(ROUGH, force, self.stiff_nodal()), parameter.target(t)
+        criterion = Criterion(ROUGH, force, self.stiff_nodal())
+        target = parameter.target(t)
         increment, done = (
             equilibrate(system, target, self.zero, criterion, runaway=STIFF_RUNAWAY) if force else (self.zero, True)
         )
@@ -162,20 +173,25 @@ class Continuation(ABC):
             return step / CUT_BACK**2
         else:  # the first yield is the collapse: set out along the elastic response to what is released
             residual = target - system.internal(self.zero)
-            path.increment, path.change, path.stiff = system.solve_elastic(residual), 2 * (t - path.t), False
+            path.increment = system.solve_elastic(residual)
+            path.change = 2 * (t - path.t)
+            path.stiff = False
         return step
 
     def march(self, path: Path, growth: float) -> None:
-        failures, decay = 0.0, FIRST_DECAY
+        failures = 0.0
+        decay = FIRST_DECAY
         while len(path.points) < MAX_STEPS and failures <= MAX_FAILURES:
             strides = self.parameter.unit(path.t) / (abs(path.change) + 1e-300)
-            growth, before = min(growth, self.most_growth(strides)), self.system.iterations
+            growth = min(growth, self.most_growth(strides))
+            before = self.system.iterations
             control = _PathControl(self, path, path.t + decay * growth * max(path.change, 0))
             increment, done = newton(self.system, control, growth * path.increment, self.regularisation)
             if not done and not path.points:  # a start that was taken from another path has not served
                 return
             if not done:
-                failures, growth = failures + 1, growth / CUT_BACK
+                failures = failures + 1
+                growth = growth / CUT_BACK
                 continue
             if self.interrupted():
                 path.ending = "softening"
@@ -186,7 +202,8 @@ class Continuation(ABC):
                 continue
             decay = min(max((step.t - path.t) / (growth * path.change), 0), 1) if path.change > 0 else 0.0
             self.accept(path, increment, step.t)
-            failures, effort = max(failures - self.forgiveness, 0), self.system.iterations - before
+            failures = max(failures - self.recovery, 0)
+            effort = self.system.iterations - before
             growth = next((factor for iterations, factor in LENGTHENING if effort <= iterations), 1.0)
             if step.t >= self.parameter.ceiling or step.at_limit:
                 path.ending = "ceiling" if step.t >= self.parameter.ceiling else "limit"
@@ -194,7 +211,9 @@ class Continuation(ABC):
 
     def levelled(self, path: Path, increment: Array, t: float, gauge: Array, driving: Array) -> bool:
         """Whether t has stopped changing while the ground moves far more than it could elastically."""
-        work, unit, rise = gauge @ increment, self.parameter.unit(t), abs(t - path.t)
+        work = gauge @ increment
+        unit = self.parameter.unit(t)
+        rise = abs(t - path.t)
         doublings = np.log2(1 + abs(work) / (abs(gauge @ path.total) + 1e-300))
         if not path.points or rise > LEVEL * unit * min(1, doublings):
             return False
@@ -212,9 +231,15 @@ class _PathControl(Control):
     """Holds the work of the gauge, and lets t change."""
 
     def __init__(self, search: Continuation, path: Path, t: float) -> None:
-        self.search, self.system, self.parameter, self.path = search, search.system, search.parameter, path
+        self.search = search
+        self.system = search.system
+        self.parameter = search.parameter
+        self.path = path
         self.first_size = 0.0
-        self.max_iterations, self.t, self.change, self.levelled = search.max_iterations, t, np.inf, False
+        self.max_iterations = search.max_iterations
+        self.t = t
+        self.change = np.inf
+        self.levelled = False
         # Ground that is within its strength for a moment has no driving force by which to judge a residual.
         self.driving = path.driving = max(search.driving(max(t, path.t)), path.driving / 2, key=self.system.norm)
         # The driving force works on the whole model, which would drown a small mechanism. What the plastic strain of
@@ -226,7 +251,9 @@ class _PathControl(Control):
 
     def verdict(self, iteration: int, increment: Array, residual: Array) -> bool | None:
         """Only the step that finds the limit is solved closely."""
-        search, system, unit = self.search, self.system, self.parameter.unit(self.t)
+        search = self.search
+        system = self.system
+        unit = self.parameter.unit(self.t)
         force = system.norm(self.driving) * unit
         size = system.norm(residual)
         self.first_size = self.first_size if iteration else size
@@ -249,7 +276,8 @@ class _PathControl(Control):
         if not np.isfinite(balancing).all() or self.gauge @ driven == 0:
             raise Singular
         change = -(self.gauge @ balancing) / (self.gauge @ driven)
-        correction, longest = balancing + change * driven, parameter.stride * parameter.unit(self.t)
+        correction = balancing + change * driven
+        longest = parameter.stride * parameter.unit(self.t)
         self.change = float(np.clip(change, -longest, longest))
         self.target = parameter.target(self.t + self.change)
         return correction, float(correction @ (residual + change * slope))

@@ -15,25 +15,26 @@ from fem.solvers.limits.parameters import Parameter
 from fem.solvers.limits.path import CUT_BACK, LEVEL, MAX_STEPS, ROUGH, Continuation, Path, Step
 
 CRACKING = 1e-2  # the tolerance where points crack and close, so that the residual never falls smoothly
-STRIDE, MOST_GROWTH = 0.1, 2.0  # the longest step, in units of t and in last steps: a peak must not be stepped over
+STRIDE = 0.1  # the longest step, in units of t: a peak must not be stepped over
+MOST_GROWTH = 2.0  # from one step to the next, for the same reason
 PEAK = 0.01  # how closely a peak is found, in units of t
-SHARP_BEND = 0.3  # a step that rises by less than this share of what was expected may have passed over a peak
+SHARP_BEND = 0.3  # a step that rises by less than this fraction of what was expected may have passed over a peak
 FIRST_YIELD = 1.002  # how closely the first yield is bracketed
-# A peak is tried again so much higher, by dynamic relaxation. It was the limit unless the ground comes to rest within
-# so many moves, and within so many times its movement so far.
-ABOVE_PEAK, SNAP_MOVES, SNAP_REACH = 0.05, 400, 3
+ABOVE_PEAK = 0.05  # in units of t: a peak is tried again so much higher, by dynamic relaxation
+SNAP_MOVES = 400  # it was the limit unless the ground comes to rest within so many moves
+SNAP_REACH = 3  # and within so many times its movement so far
 WHEN_LOST = 10  # times the moves, where nothing else can tell whether the peak was the limit
 
 
 class PeakFollower(Continuation):
     max_iterations = 20  # a shorter step is a better remedy than more iterations
-    forgiveness = 1.0  # a cracking path has many hard places
+    recovery = 1.0  # a cracking path has many hard places
     flow = 20.0  # a smooth peak is level too, for a moment
     steady = 2 * LEVEL
 
     def __init__(self, system: System, parameter: Parameter, report: Callable[[float], None], until: float) -> None:
         super().__init__(system, parameter, report)
-        self.until = until  # the share of its peak down to which the path is followed
+        self.until = until  # the fraction of its peak down to which the path is followed
 
     def most_growth(self, steps: float) -> float:
         return min(STRIDE * steps, MOST_GROWTH)
@@ -54,7 +55,8 @@ class PeakFollower(Continuation):
         return was_level and super().levelled(path, increment, t, gauge, driving)
 
     def review(self, path: Path, step: Step, growth: float) -> Step | None:
-        expected, unit = growth * path.change, self.parameter.unit
+        expected = growth * path.change
+        unit = self.parameter.unit
         if path.t == path.limit and expected > PEAK * unit(path.t) and step.t - path.t < SHARP_BEND * expected:
             return None
         fall = (path.limit - step.t) / unit(path.limit)
@@ -75,7 +77,10 @@ class PeakFollower(Continuation):
         """Step a load elastically to just past the first yield of a solid, so that a first crack is not missed."""
         system, ceiling = self.system, self.parameter.ceiling
         driving = self.driving(path.t)
-        rate, low, high, trial = system.solve_elastic(driving), 0.0, np.inf, 1.0
+        rate = system.solve_elastic(driving)
+        low = 0.0
+        high = np.inf
+        trial = 1.0
         while high > FIRST_YIELD * low and 1e-9 < trial < 1e9:
             system.internal(trial * rate)
             low, high = (low, trial) if any(solid.yielding for solid in system.solids) else (trial, high)
@@ -100,20 +105,31 @@ class PeakFollower(Continuation):
         """Go back to the peak and hold t above it. If the ground comes to rest, that peak was only a crack forming."""
         if len(path.points) < 2:
             return False
-        system, parameter, (peak, total) = self.system, self.parameter, path.points[path.peak]
-        end, t = system.checkpoint(), min(peak + ABOVE_PEAK * parameter.unit(peak), parameter.ceiling)
+        system = self.system
+        parameter = self.parameter
+        (peak, total) = path.points[path.peak]
+        end = system.checkpoint()
+        t = min(peak + ABOVE_PEAK * parameter.unit(peak), parameter.ceiling)
         system.restore(path.peak_state)
-        before, force = system.committed_forces(), system.norm(self.driving(peak)) * parameter.unit(peak)
-        criterion, reach = Criterion(ROUGH, force, CRACKING), SNAP_REACH * system.largest(total)
+        before = system.committed_forces()
+        force = system.norm(self.driving(peak)) * parameter.unit(peak)
+        criterion = Criterion(ROUGH, force, CRACKING)
+        reach = SNAP_REACH * system.largest(total)
         ground = Relaxation(system, parameter.target(t))
         moves = SNAP_MOVES * (WHEN_LOST if path.ending == "lost" else 1)
-        done, increment = ground.settle(criterion, moves, reach), ground.displacement
+        done = ground.settle(criterion, moves, reach)
+        increment = ground.displacement
         if not done:
             if path.ending == "lost" and path.t < peak and system.largest(increment) > reach:
-                path.ending, path.lost_after_peak = "limit", True
+                path.ending = "limit"
+                path.lost_after_peak = True
             system.restore(end)
             return False
-        path.t, path.total, path.points, path.ending = peak, total, path.points[: path.peak + 1], "lost"
+        path.t = peak
+        path.total = total
+        path.points = path.points[: path.peak + 1]
+        path.ending = "lost"
         self.accept(path, increment, t)
-        path.gained, path.snapped = system.committed_forces() - before, True
+        path.gained = system.committed_forces() - before
+        path.snapped = True
         return True

@@ -7,7 +7,8 @@ import numpy as np
 from fem.solvers.equilibrium.criterion import Criterion
 from fem.solvers.limits.path import LEVEL, ROUGH, STEADY, Continuation, Path
 
-CLOSE, CLOSE_NODAL = 1e-3, 0.1  # the tolerances at the limit, which bound the error of t itself
+CLOSE = 1e-3  # the tolerance at the limit, which bounds the error of t itself
+CLOSE_NODAL = 0.1  # and that at each node
 BALANCING_STEPS = 6  # enough for Newton's method on one smooth equation
 
 
@@ -15,7 +16,7 @@ class PlateauFinder(Continuation):
     """It hands over, with the ending "softening", at the first step in which anything would lose strength."""
 
     max_iterations = 40
-    forgiveness = 0.6  # a smooth path that keeps failing is lost
+    recovery = 0.6  # a smooth path that keeps failing is lost
     flow = 0.2
     steady = STEADY * LEVEL
 
@@ -42,7 +43,8 @@ class PlateauFinder(Continuation):
 
     def from_limit(self, other: Path) -> Path:
         """Start from the end of a like path, where the ground is flowing already."""
-        path, parameter = Path(other.t, other.total, other.increment, other.driving, stiff=False), self.parameter
+        path = Path(other.t, other.total, other.increment, other.driving, stiff=False)
+        parameter = self.parameter
         for _ in range(BALANCING_STEPS):  # find the t at which the same mechanism does no net work
             residual = parameter.target(path.t) - self.system.internal(other.increment)
             slope = parameter.slope(other.increment, path.t, residual)

@@ -13,7 +13,7 @@ from fem.solvers.limits.path import Path
 from fem.solvers.limits.peak import PeakFollower
 from fem.solvers.limits.plateau import PlateauFinder
 
-UNTIL = 0.8  # a path is followed at least down to this share of its peak, since a smaller fall may be one crack
+UNTIL = 0.8  # a path is followed at least down to this fraction of its peak, since a smaller fall may be one crack
 
 
 def find_limit(
@@ -24,10 +24,8 @@ def find_limit(
     until: float = UNTIL,
 ) -> Path:
     """Start from a committed state that is in equilibrium at t. Look for a plateau until something softens."""
-    finder, follower = (
-        PlateauFinder(system, parameter, report),
-        PeakFollower(system, parameter, report, min(until, UNTIL)),
-    )
+    finder = PlateauFinder(system, parameter, report)
+    follower = PeakFollower(system, parameter, report, min(until, UNTIL))
     path = Path(t, finder.zero, finder.zero, finder.zero, ending="softening")
     finder.accept(path, finder.zero, t)
     if isinstance(parameter, LoadMultiplier) and any(solid.can_soften for solid in system.solids):

@@ -26,17 +26,20 @@ from materials.reduction import Reduction
 from meshes.mesh import Mesh
 from meshes.modify.refine import refine_with_parents
 
-# The error that is aimed for by default, and the most unknowns to spend on it. Then the same for `refine`, whose aim is
-# on the change in one round.
-GOOD_ENOUGH, MOST_UNKNOWNS = 0.02, 40_000
-SETTLED, MOST_REFINED = 0.004, 120_000
-MAX_ROUNDS, MAX_LEVELS = 8, 5  # the second is the most times that one round splits the cells at a face
+GOOD_ENOUGH = 0.02  # the error that is aimed for by default
+MOST_UNKNOWNS = 40_000  # that are spent on it
+SETTLED = 0.004  # with `refine`, the change in one round that is aimed for
+MOST_REFINED = 120_000  # the unknowns that are spent on that
+MAX_ROUNDS = 8
+MAX_LEVELS = 5  # the most times that one round splits the cells at a face
 # The error is in proportion to the size of the cells, so halving them leaves as much as it removed. The search for a
 # plateau and the part of the band that was not split add about this much, even if nothing changes.
 LEAST_ERROR = 0.005
 FEW_CELLS = 60  # a band of fewer is far from resolved, and is split twice in one round
-SAME_BAND = 0.6  # a change measures the error only if this share of the new band lies in cells that were split for it
-HIDDEN = 0.9  # a slip by hand whose factor is under this share of the one found is beyond the error of the formula
+SAME_BAND = (
+    0.6  # a change measures the error only if this fraction of the new band lies in cells that were split for it
+)
+HIDDEN = 0.9  # a slip by hand whose factor is under this fraction of the one found is beyond the error of the formula
 CLEAR = 4  # a design check needs no finer mesh once its margin is so many times its error from 1
 
 
@@ -56,14 +59,16 @@ class Adaptation:
 
     def __init__(self, construction: Construction, phase: Phase, report: Callable[[float], None]) -> None:
         assert phase.stage.safety is not None
-        self.phase, self.safety, self.report = phase, phase.stage.safety, report
+        self.phase = phase
+        self.safety = phase.stage.safety
+        self.report = report
         self.first = self.last = SafetyAnalysis(construction, phase, self._progress)
         self.rounds: list[Record] = []
         self.unknowns: list[int] = []
 
-    def _progress(self, share: float) -> None:
+    def _progress(self, fraction: float) -> None:
         """Each round takes half of what is left."""
-        self.report(share if self.safety.adapt is False else 1 - (2 - share) / 2 ** (len(self.rounds) + 1))
+        self.report(fraction if self.safety.adapt is False else 1 - (2 - fraction) / 2 ** (len(self.rounds) + 1))
 
     @property
     def wanted(self) -> bool:
@@ -82,7 +87,8 @@ class Adaptation:
         record = self.first.from_stage()
         if not (self.first.built and self.wanted and record.limits.value and record.mechanism is not None):
             return record
-        self.rounds, self.unknowns = [record], [self.first.construction.domain.size]
+        self.rounds = [record]
+        self.unknowns = [self.first.construction.domain.size]
         while len(self.rounds) <= MAX_ROUNDS and not enough(record) and (finer := self._next(self.last)) is not None:
             self.last, record, same_band = finer
             self.rounds.append(record)
@@ -145,28 +151,35 @@ class Adaptation:
             return None
         # Lost strength and a force that is held back come from the history, so such a model is built again. So is
         # one that finds no limit from the coarse mesh's state, but only for a first estimate of its error: it is slow.
-        ways = (True, False) if len(self.rounds) == 1 else (True,)
-        for carried in (False,) if last.system.can_soften or coarse.history.unreleased else ways:
+        if last.search.system.can_soften or coarse.history.unreleased:
+            ways = [self._rebuilt]
+        elif len(self.rounds) == 1:
+            ways = [self._carried, self._rebuilt]
+        else:
+            ways = [self._carried]
+        for solve in ways:
             finer = SafetyAnalysis(Construction(coarse.model, mesh), self.phase, self._progress)
             try:
-                record = self._carried(finer, last, parents) if carried else self._rebuilt(finer, last, parents)
+                record = solve(finer, last, parents)
             except NoFlowFound:
                 return None
             if record is not None and record.limits.value and record.mechanism is not None:
                 return finer, record, bool(not finer.band.any() or marked[parents][finer.band].mean() >= SAME_BAND)
         return None
 
-    def _carried(self, finer: SafetyAnalysis, last: SafetyAnalysis, parents: Array) -> Record:
+    def _carried(self, finer: SafetyAnalysis, last: SafetyAnalysis, parents: Array) -> Record | None:
         t = last.return_to_limit()
         take_state(finer.construction, last.construction, parents, finer.start)
         return finer.from_near(t)
 
     def _rebuilt(self, finer: SafetyAnalysis, last: SafetyAnalysis, parents: Array) -> Record | None:
         fine = finer.construction
-        if not (last.system.can_soften or fine.domain.waters):
+        if not (last.search.system.can_soften or fine.domain.waters):
             fine.reduce(Strengths(Reduction(flow="associated")))  # the quickest flow rule serves
         earlier = lead_up(fine.phases, self.phase)
-        built = (advance(fine, each, lambda share: None).status == CONVERGED or each is earlier[-1] for each in earlier)
+        built = (
+            advance(fine, each, lambda fraction: None).status == CONVERGED or each is earlier[-1] for each in earlier
+        )
         if not all(built):
             return None
         fine.hold({name: cells[parents] for name, cells in last.construction.history.held.items()})
@@ -176,7 +189,9 @@ class Adaptation:
         """Split the marked cells, and those at a yielding face as often as they need."""
         domain = coarse.domain
         edges = exposed_edges(domain, self.phase, coarse.constraints.fixed(self.phase))[0]
-        active, mesh, parents = domain.active_cells(self.phase), domain.mesh, np.arange(domain.mesh.cell_count)
+        active = domain.active_cells(self.phase)
+        mesh = domain.mesh
+        parents = np.arange(domain.mesh.cell_count)
         yielded = np.concatenate([solid.committed["yielded"].any(axis=1) for solid in domain.solids])
         levels = 2 if marked.sum() < FEW_CELLS else 1
         for level in range(MAX_LEVELS):
@@ -188,7 +203,8 @@ class Adaptation:
             surface = mesh.edges.nodes[edges]
             lined = replace(mesh, lines={**mesh.lines, "": surface[:, :2]})
             mesh, within = refine_with_parents(lined, split)
-            edges, parents = mesh.edges_named(""), parents[within]
+            edges = mesh.edges_named("")
+            parents = parents[within]
             mesh = replace(mesh, lines={name: pairs for name, pairs in mesh.lines.items() if name})
         return mesh, parents
 

@@ -20,7 +20,7 @@ from fem.solvers.limits.marking import Slip
 from fem.solvers.outcomes import DesignResult
 from fem.solvers.record import COLLAPSED, CONVERGED, Fields, Record
 from fem.solvers.safety.adaptation import Adaptation
-from fem.solvers.safety.analysis import design_reduction
+from fem.solvers.safety.search import design_reduction
 from fem.solvers.staging.construction import MOST_CRUMBS, Construction
 from fem.solvers.warnings import design as design_warnings
 from fem.solvers.warnings import stage as stage_warnings
@@ -70,12 +70,12 @@ def design_stage(construction: Construction, phase: Phase, report: Report) -> Re
     design, domain = phase.stage.design, construction.domain
     assert design is not None
     with construction.branch():
-        margin = _margin(construction, phase, lambda share: report(SEARCHING * share))
+        margin = _margin(construction, phase, lambda fraction: report(SEARCHING * fraction))
         if margin is not None and margin.surely_fails:
             record = _without_forces(margin.record)
         else:
             record = _with_forces(
-                construction, phase, margin, lambda share: report(SEARCHING + (1 - SEARCHING) * share)
+                construction, phase, margin, lambda fraction: report(SEARCHING + (1 - SEARCHING) * fraction)
             )
     record.design = DesignResult(design.factors)
     if margin is not None:
@@ -95,7 +95,8 @@ def _margin(construction: Construction, phase: Phase, report: Report) -> _Margin
     if not any(design_warnings.strengths_in(domain, phase)):
         return None
     searching = replace(phase, stage=phase.stage.model_copy(update={"safety": Safety()}))
-    factor, crumbs = design_reduction(phase.stage.design).factor, list[Crumb]()
+    factor = design_reduction(phase.stage.design).factor
+    crumbs = list[Crumb]()
 
     def is_failing_crumb(record: Record) -> bool:
         return (record.limits.value or 0.0) < 1 and crumb_of(domain, phase, record, factor) is not None

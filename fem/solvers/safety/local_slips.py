@@ -20,7 +20,8 @@ from fem.solvers.safety.analysis import SafetyAnalysis
 
 SHRINKING = 0.7  # a slip whose area falls to under this fraction in a round may have no size of its own
 FEW_CELLS = 4  # and such a slip is no thicker than so many of its cells
-TRIES, GROWTH = 5, 1.5  # each try holds ground so many times deeper
+TRIES = 5
+GROWTH = 1.5  # each try holds ground so many times deeper
 SAME_FACTOR = 0.02  # two factors that differ by less are those of one mechanism
 DISTINCT = 1.05  # a factor that is not so many times the local one is that of more of the same slip
 
@@ -45,8 +46,10 @@ def deeper_mechanism(first: SafetyAnalysis, local: Record) -> Record | None:
     There is none if every slip only passes round that ground, as in uniform sand.
     """
     domain = first.construction.domain
-    mesh, active = domain.mesh, domain.active_cells(first.phase)
-    sizes, seeds = np.sqrt(mesh.areas), _places(local)
+    mesh = domain.mesh
+    active = domain.active_cells(first.phase)
+    sizes = np.sqrt(mesh.areas)
+    seeds = _places(local)
     distance = KDTree(seeds).query(mesh.centroids)[0]
     depth = max(_slip(local).thickness, sizes[np.where(active, distance, np.inf).argmin()])
     earlier: Record | None = None

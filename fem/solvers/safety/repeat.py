@@ -18,8 +18,10 @@ from fem.solvers.staging.volume_loss import advance
 from fem.solvers.warnings import safety as safety_warnings
 from materials.reduction import Reduction
 
-BRACKET, STRIDE = 0.01, 1.5  # the factor is found to this share, after steps of this ratio have bracketed it
-LEAST, MOST = 0.02, 100.0  # the factors tried, as in continuation
+STRIDE = 1.5  # the ratio of the steps that bracket the factor
+BRACKET = 0.01  # the fraction to which it is then found
+LEAST = 0.02  # the least factor that is tried, as in continuation
+MOST = 100.0
 UNDECIDED = 0.03  # the widest range of factors that may neither stand nor show a mechanism
 HALF_WAY = 2.5  # for the progress bar: the trials that halve what is left
 
@@ -29,11 +31,13 @@ def _undrained_strengths(fresh: Construction, sequence: list[Phase]) -> dict[str
 
     Each is what a safety stage would find after that stage, or before it if the stage consolidates and that is more.
     """
-    domain, found = fresh.domain, dict[str, list[Array]]()
+    domain = fresh.domain
+    found = dict[str, list[Array]]()
     if not domain.waters:
         return found
     with fresh.branch():
-        stands, movement = True, None
+        stands = True
+        movement = None
         for phase in sequence:
             start = fresh.snapshot()
             fresh.prepare(phase)
@@ -41,7 +45,7 @@ def _undrained_strengths(fresh: Construction, sequence: list[Phase]) -> dict[str
             if stands:
                 moved = fresh.history.displacement
                 fresh.restore(start)
-                stands = advance(fresh, phase, lambda share: None).status == CONVERGED
+                stands = advance(fresh, phase, lambda fraction: None).status == CONVERGED
                 if (increment := fresh.history.displacement - moved).any():
                     movement = increment
             built = fresh.snapshot()
@@ -60,7 +64,8 @@ def _undrained_strengths(fresh: Construction, sequence: list[Phase]) -> dict[str
 def repeated(construction: Construction, phase: Phase, report: Callable[[float], None]) -> Record:
     """Each material keeps its own flow rule. The factor is the highest at which every stage converged."""
     model = construction.model.model_copy(update={"solver": Solver()})  # a factor must not hang on a setting
-    safety, fresh = phase.stage.safety, Construction(model, construction.domain.mesh)
+    safety = phase.stage.safety
+    fresh = Construction(model, construction.domain.mesh)
     assert safety is not None
     trials: dict[float, Record] = {}
     iterations = 0
@@ -74,7 +79,7 @@ def repeated(construction: Construction, phase: Phase, report: Callable[[float],
             ground = Reduction(factor, strict=True)
             fresh.reduce(Strengths(ground, factor if safety.structures else 1.0), safety.exclude)
             for each in sequence:
-                trials[factor] = advance(fresh, each, lambda share: None)
+                trials[factor] = advance(fresh, each, lambda fraction: None)
                 iterations += trials[factor].iterations
                 if trials[factor].status != CONVERGED:
                     return False

@@ -26,7 +26,8 @@ def take_state(fine: Construction, coarse: Construction, parents: Array, phase: 
     of_water = _of_water(coarse)
     least = np.concatenate([solid.held_strength.min(axis=1) for solid in old.solids])
     for index, (solid, span) in enumerate(zip(new.solids, new.mesh.spans, strict=True)):
-        cells, points = parents[span], solid.geometry.volumes.shape[1]
+        cells = parents[span]
+        points = solid.geometry.volumes.shape[1]
         probes = Probes.within(old.mesh, solid.geometry.positions.reshape(-1, 2), np.repeat(cells, points))
         solid.prestress(probes.reader(old.solids)(fields).reshape(len(cells), points, -1))
         inherited = {"moduli": moduli[cells], "yielded": yielded[cells]}

@@ -86,7 +86,8 @@ class Consolidation(Process):
         self, water: Groundwater, phase: Phase, trapped: System, forces: Array, moves: Array, strengths: Strengths
     ) -> None:
         """`trapped` has the equations of the stage while no water flows."""
-        domain, fixed = water.domain, water.constraints.fixed(phase)
+        domain = water.domain
+        fixed = water.constraints.fixed(phase)
         self.domain = domain
         self.phase = phase
         self.drainage = Drainage(water, phase)
@@ -170,7 +171,8 @@ class Consolidation(Process):
         system, ramp, progress = self.system, self.ramp, self.progress
         duration, solver = self.phase.stage.duration, self.domain.model.solver
         load_factor = min((step.start + step.length) / duration, 1.0) if duration else 1.0
-        before, iterations = system.checkpoint(), system.iterations
+        before = system.checkpoint()
+        iterations = system.iterations
         self.drainage.begin(step.length, step.restarts, (1 - load_factor) * ramp.drawn_down)
         forces = ramp.start + load_factor * ramp.forces - system.committed_forces()
         moves = (load_factor - progress.load_factor) * ramp.moves

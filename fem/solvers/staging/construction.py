@@ -48,8 +48,8 @@ from materials.reduction import FULL_STRENGTH
 from meshes.mesh import Mesh
 
 GRAVITY = np.array([0.0, -1.0, 0.0])
-# A given stress that balances to this share is left alone. Survey coordinates leave such round-off, and solving for it
-# would set Duncan-Wong soil loading or unloading at random.
+# A given stress that balances to this fraction is left alone. Survey coordinates leave such round-off, and solving
+# for it would set Duncan-Wong soil loading or unloading at random.
 AT_REST = 1e-7
 MOST_CRUMBS = 12  # that one stage holds, before it takes the next for a collapse
 FRESH_LOAD = 0.1  # of the greatest force so far: a stage that applies more starts a new consolidation
@@ -91,7 +91,8 @@ class Construction:
     """Making one checks everything that can be checked without solving."""
 
     def __init__(self, model: Definition, mesh: Mesh) -> None:
-        self.model, self.phases = model, phases(model)
+        self.model = model
+        self.phases = phases(model)
         self.domain = domain = (SliceDomain if model.slice else Domain)(model, mesh)
         self.constraints = held = Constraints(domain)
         self.groundwater = LayeredWater(domain, held) if isinstance(domain, SliceDomain) else Groundwater(domain, held)
@@ -188,8 +189,8 @@ class Construction:
     def start_in(self, phase: Phase, age: dict[Item, int]) -> None:
         """Put in place what a stage has, free of stress and with its jacks locked off, without the stages before it."""
         self.history = replace(self.history, phase=phase, age=age)
-        for _ in range(2):
-            self.domain.place(phase)
+        self.domain.place(phase)
+        self.domain.lock_off()
 
     def load_interfaces(self, phase: Phase) -> None:
         """Give them the tractions of the ground's stress."""
@@ -222,7 +223,8 @@ class Construction:
 
     def settle(self, phase: Phase, prepared: Record, report: Callable[[float], None]) -> Record:
         """Find the equilibrium of a stage that has been prepared. A crumb at a load's edge does not stop it."""
-        start, crumbs = self.snapshot(), list[Crumb]()
+        start = self.snapshot()
+        crumbs = list[Crumb]()
         while True:
             record = prepared.copy()
             self._settle(phase, record, report)
@@ -237,8 +239,11 @@ class Construction:
         return record
 
     def _settle(self, phase: Phase, record: Record, report: Callable[[float], None]) -> None:
-        stage, domain, system = phase.stage, self.domain, self.system(phase)
-        external, accepted = self.external(phase), self.history.accepted * system.free
+        stage = phase.stage
+        domain = self.domain
+        system = self.system(phase)
+        external = self.external(phase)
+        accepted = self.history.accepted * system.free
         moves = self.constraints.moves(phase) * in_use(domain.parts, domain.size)
         internal = domain.internal()
         forces = external - internal - accepted
@@ -265,8 +270,9 @@ class Construction:
             self._reset()
             for table in domain.structures:
                 table.forget_movement()
-        for solid in domain.solids if stage.initial in ("k0", "gravity") else ():
-            solid.forget_loading()
+        if stage.initial in ("k0", "gravity"):
+            for solid in domain.solids:
+                solid.forget_loading()
         unbalanced = external - domain.internal()
         record.residual = system.norm(unbalanced - accepted) / force if force else 0.0
         greatest = 0.0 if stage.initial or stage.reset else max(self.history.greatest, size)
@@ -419,7 +425,8 @@ class Construction:
             solid.amend(strain=np.zeros(solid.committed["strain"].shape))
 
     def fields(self, phase: Phase, external: Array) -> Fields:
-        domain, excess = self.domain, smoothed_excess(self.domain)
+        domain = self.domain
+        excess = smoothed_excess(self.domain)
         held = self.strengths.ground != FULL_STRENGTH
         reactions = self.constraints.reactions(phase, domain.internal() - external, self.history.age)
         reactions |= {name: force for table in domain.structures for name, force in table.reactions().items()}

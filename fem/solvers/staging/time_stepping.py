@@ -94,7 +94,8 @@ class Clock:
         rate: Array | None = None
         cuts = 0.0
         while self.time < end and (math.isfinite(end) or process.remaining()):
-            before, left = process.state, end - self.time
+            before = process.state
+            left = end - self.time
             is_last = left < 1.001 * length
             length = left if is_last else min(length, left / 2)
             if not self.take(TimeStep(self.time, length, restarts=rate is None, is_last=is_last)):

@@ -31,7 +31,8 @@ def place(water: Groundwater, before: Phase | None, phase: Phase) -> None:
     domain.place(phase)
     water.saturate(phase)
     stayed = domain.cells_of({name for table, name in phase.present - phase.added if table == "regions"})
-    swapped, total_stress = water.pore_pressures(before), ~domain.porous_cells(phase)
+    swapped = water.pore_pressures(before)
+    total_stress = ~domain.porous_cells(phase)
     for index, (solid, span) in enumerate(zip(domain.solids, domain.cut.mesh.spans, strict=True)):
         change = swapped[index] - old[index] - trapped[index] * total_stress[span, None]
         if phase.materials != before.materials:

@@ -77,7 +77,8 @@ def _overhang(domain: Domain) -> list[str]:
 
 def _cables_into_supports(domain: Domain, phase: Phase, constraints: Constraints) -> Iterator[str]:
     """A roller holds a beam as a plane of symmetry would. It cannot hold a cable, which may really end there."""
-    mesh, pulled = domain.mesh, {load.cable for load in domain.model.loads.values()}
+    mesh = domain.mesh
+    pulled = {load.cable for load in domain.model.loads.values()}
     edges = mesh.edges.nodes[mesh.on_outer_boundary, :2]
     front = np.unique(domain.origin, return_index=True)[1] if domain.kinematics.sliced else None
     held = constraints.fixed(phase)[domain.unknowns.movement(edges if front is None else front[edges], (0, 1))].all(
@@ -96,7 +97,8 @@ def _cables_into_supports(domain: Domain, phase: Phase, constraints: Constraints
 
 def _softer_swaps(domain: Domain, sequence: Sequence[Phase]) -> list[str]:
     """A swap keeps the stress, so a softer material does not settle under the load that the old one carried."""
-    warnings, materials = [], domain.model.materials
+    warnings = []
+    materials = domain.model.materials
     built = [phase for phase in sequence if not phase.stage.branches]
     for index, (before, phase) in enumerate(pairwise(built)):
         loaded = any(not earlier.stage.initial for earlier in built[: index + 1])

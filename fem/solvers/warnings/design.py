@@ -35,7 +35,8 @@ def idle_factors(domain: Domain, sequence: Sequence[Phase]) -> Iterator[str]:
     for phase in sequence:
         if (design := phase.stage.design) is None:
             continue
-        acting, stage = _acting(domain, phase), f"Stage {phase.stage.name!r}"
+        acting = _acting(domain, phase)
+        stage = f"Stage {phase.stage.name!r}"
         given = [key for key, value in design.factors.items() if value != 1]
         if design.undrained_strength is None:  # `strength` then stands for both
             acting["strength"] |= acting["undrained_strength"]
@@ -85,7 +86,9 @@ def possible_error(searched: Record) -> float:
 
 
 def narrow_pass(searched: Record) -> Iterator[str]:
-    stage, margin, error = f"Stage {searched.name!r}", searched.limits.value, searched.limits.mesh_error
+    stage = f"Stage {searched.name!r}"
+    margin = searched.limits.value
+    error = searched.limits.mesh_error
     if searched.status != CONVERGED:
         yield (
             f"{stage}: no margin was found, so the design check rests on one mesh, which may overstate the strength. "

@@ -12,8 +12,11 @@ from fem.solvers.record import NOT_CONVERGED, Record
 from fem.solvers.warnings.stage import FEW_CELLS
 
 APART = 0.1  # the two factors are further apart than this only where the friction is high
-AMPLE, LARGE_ERROR = 2.0, 0.1  # no decision rests on the error of a higher factor of safety, unless it is so large
-TAKES_UP = 0.1  # a structure whose force grows by more than this share on the way to the limit is helping to resist it
+AMPLE = 2.0  # no decision rests on the error of a higher factor of safety
+LARGE_ERROR = 0.1  # unless that error is so large
+TAKES_UP = (
+    0.1  # a structure whose force grows by more than this fraction on the way to the limit is helping to resist it
+)
 
 
 def own_changes_failed(staged: Record) -> str:
@@ -38,7 +41,9 @@ def unfinished(stage: str, failed: str) -> str:
 
 
 def after_safety(domain: Domain, record: Record) -> list[str]:
-    stage, value, name = f"Stage {record.name!r}", record.limits.value, record.limits.name
+    stage = f"Stage {record.name!r}"
+    value = record.limits.value
+    name = record.limits.name
     if record.status == NOT_CONVERGED:
         return [f"{stage} did not converge: no mechanism was reached, so there is no {name}."]
     if value is None:
@@ -111,7 +116,8 @@ def in_slice(record: Record) -> str:
 
 def local_slip(record: Record, length: str) -> str:
     assert record.mechanism is not None
-    slip, name = Slip.of(record.mesh, record.active, record.mechanism), record.limits.name
+    slip = Slip.of(record.mesh, record.active, record.mechanism)
+    name = record.limits.name
     found = (
         f"Stage {record.name!r}: the {name} of {record.limits.value:.3f} is that of a slip that shrinks with the "
         f"cells. On the last mesh it is {slip.length:.2g} {length} long and {slip.thickness:.2g} {length} thick, near "
@@ -138,7 +144,8 @@ def without_capacity(domain: Domain, record: Record, before: dict[str, Readings]
     """The structures that cannot fail, and that took up load as the limit was approached."""
     if record.fields is None or record.mechanism is None or record.cracking is not None:
         return []
-    names, worst = [], []
+    names = []
+    worst = []
     for table, group in record.fields.structures.items():
         if not STRUCTURES[table].capacities:
             continue

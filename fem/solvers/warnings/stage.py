@@ -29,7 +29,8 @@ NO_MECHANISM = (
 
 def once_built(domain: Domain, phase: Phase, constraints: Constraints, released: float) -> list[str]:
     """`released` is the least fraction of any excavation's force that has been let go."""
-    stage, used = f"Stage {phase.stage.name!r}", in_use(domain.parts, domain.size)
+    stage = f"Stage {phase.stage.name!r}"
+    used = in_use(domain.parts, domain.size)
     warnings = [
         f"{stage}: cable {name!r} has no ground to lie in, wholly or at a tied end, and carries nothing there. "
         "Check that its ends lie on what they name, and that its ground is not dug away. "
@@ -92,10 +93,12 @@ def mechanism(domain: Domain, record: Record, lifted: bool = False) -> str:
 
 def extent(domain: Domain, record: Record) -> str:
     assert record.mechanism is not None
-    slip, length = Slip.of(record.mesh, record.active, record.mechanism), domain.units.length
+    slip = Slip.of(record.mesh, record.active, record.mechanism)
+    length = domain.units.length
     if not slip.cells.any():
         return "The ground hardly moves: a structure gives way, slides or pulls out."
-    (left, low), (right, high) = slip.corners[:, :2].min(axis=0), slip.corners[:, :2].max(axis=0)
+    (left, low) = slip.corners[:, :2].min(axis=0)
+    (right, high) = slip.corners[:, :2].max(axis=0)
     return (
         f"The ground that moves is {right - left:.3g} {length} wide and {high - low:.3g} {length} high, from "
         f"x = {left:.4g} to {right:.4g} and y = {low:.4g} to {high:.4g}. It moves most near {slip.where}."
@@ -114,7 +117,8 @@ def crumbs(stage: str, held: Sequence[Crumb], length: str) -> list[str]:
 
 
 def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:
-    stage, cables = f"Stage {record.name!r}", record.fields.structures.get("cables", {}) if record.fields else {}
+    stage = f"Stage {record.name!r}"
+    cables = record.fields.structures.get("cables", {}) if record.fields else {}
     warnings = [f"{stage}: cable {name!r} has ruptured." for name, cable in cables.items() if cable["broken"].any()]
     warnings += [
         f"{stage}: {table.table}.{name} has reached its capacity. It yields there, and passes the rest of its load on."
@@ -122,7 +126,8 @@ def after_stage(domain: Domain, record: Record, initial: bool) -> list[str]:
         for name in table.at_capacity()
     ]
     for name in domain.cables.props(record.active):
-        table, tension = domain.model.cables[name], cables[name]["force"].max() if name in cables else 0.0
+        table = domain.model.cables[name]
+        tension = cables[name]["force"].max() if name in cables else 0.0
         if tension > TAUT * table.young * table.area:
             warnings.append(
                 f"{stage}: prop {name!r} is in tension. It pulls with {tension:.4g} {domain.units.force}, where a real "

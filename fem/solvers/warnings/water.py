@@ -23,7 +23,8 @@ from meshes.geometry2d import place, project
 
 STEP = 5  # a stretch of the table that is steeper than this is a step
 PROBES = 40  # down a step, to find whether walls cover it
-PIPING, HEAVE = 2.0, 1.5  # the least factors that pass without a warning, on the exit gradient and on a column
+PIPING = 2.0  # the least factor on the exit gradient that passes without a warning
+HEAVE = 1.5  # the same for the weight of a column of ground
 ROUGH_FLOW = 0.01  # an error of the discharge that is worth a warning
 TILTED = 0.01  # of the model's height: free water that is deeper, and whose level falls by more, earns a warning
 OFF_TABLE = 1e-3  # of the model's height: a head that is nearer to the table agrees with it
@@ -101,7 +102,8 @@ def _tilted_pool(water: Groundwater, phase: Phase) -> Iterator[tuple[str, str]]:
     if len({y for _, y in phase.water.table}) < 2:
         return
     ends = np.linspace(mesh.nodes[:, 0].min(), mesh.nodes[:, 0].max(), 10 * PROBES + 1)
-    x, least = (ends[:-1] + ends[1:]) / 2, TILTED * np.ptp(mesh.nodes[:, 1])
+    x = (ends[:-1] + ends[1:]) / 2
+    least = TILTED * np.ptp(mesh.nodes[:, 1])
     ground, depth = water.surface(phase, x)
     slope = np.abs(phase.water.level(x + mesh.tolerance) - phase.water.level(x)) / mesh.tolerance
     tilted = (depth > least) & (slope > 0) & (slope < STEP) & np.isclose(ground + depth, phase.water.level(x))
@@ -172,7 +174,8 @@ def _regions_of(domain: Domain, cells: Array) -> str:
 
 def _require_still(water: Groundwater, phase: Phase, outline: Outline) -> None:
     """Ground consolidates towards the steady pressure, which a table cannot give if a boundary feeds or lowers it."""
-    mesh, remedy = outline.cut.mesh, 'give flow = "steady" under [water], or drain = true to keep the table\'s pressure'
+    mesh = outline.cut.mesh
+    remedy = 'give flow = "steady" under [water], or drain = true to keep the table\'s pressure'
     for key, boundary in outline.given.items():
         nodes, cells = outline.faces(key)
         if boundary.inflow and len(nodes):

@@ -33,7 +33,8 @@ def exposed_edges(domain: Domain, phase: Phase, fixed: Array, held_top: bool = F
     mesh = domain.mesh
     left, right = domain.sides_in_ground(np.arange(len(mesh.edges.left)), domain.active_cells(phase))
     edges = np.flatnonzero(left != right)
-    sides, nodes = np.where(left[edges], 1.0, -1.0), mesh.edges.nodes[edges, :2]
+    sides = np.where(left[edges], 1.0, -1.0)
+    nodes = mesh.edges.nodes[edges, :2]
     ends = mesh.nodes[nodes]
     chords = sides[:, None] * (ends[:, 1] - ends[:, 0])
     held = fixed[domain.unknowns.movement(nodes, (0, 1))].all(axis=1)
@@ -47,7 +48,8 @@ def exposed_edges(domain: Domain, phase: Phase, fixed: Array, held_top: bool = F
 
 def boundaries_in(domain: Domain, phase: Phase) -> dict[str, WaterBoundary]:
     """The water boundaries that are present, by key, in the model's order."""
-    given, present = domain.model.water_boundaries, phase.names("water_boundaries")
+    given = domain.model.water_boundaries
+    present = phase.names("water_boundaries")
     return {f"water_boundaries.{name}": boundary for name, boundary in given.items() if name in present}
 
 
@@ -80,7 +82,8 @@ class Outline:
 
     @classmethod
     def of(cls, domain: Domain, phase: Phase, fixed: Array, conducting: Array) -> Outline:
-        mesh, given = domain.mesh, boundaries_in(domain, phase)
+        mesh = domain.mesh
+        given = boundaries_in(domain, phase)
         lines = {key: edges_of(mesh, key, each) for key, each in given.items() if each.point is None}
         for key in given.keys() - lines.keys():
             node_of(mesh, key, given[key].point or (0, 0))
@@ -130,9 +133,11 @@ def _joined(lists: list[Array]) -> Array:
 
 def _sides(domain: Domain, phase: Phase, conducting: Array) -> tuple[Array, Array]:
     """The edges of the model's upright sides that are said to be open, and those that are closed."""
-    mesh, sides = domain.mesh, phase.water.sides or Sides()
+    mesh = domain.mesh
+    sides = phase.water.sides or Sides()
     found: dict[str | None, list[Array]] = {"open": [], "closed": [], None: []}
-    x, key = mesh.nodes[:, 0], "water.sides"
+    x = mesh.nodes[:, 0]
+    key = "water.sides"
     for name, distance in (("left", x - x.min()), ("right", x.max() - x)):
         edges = np.flatnonzero((distance <= mesh.tolerance)[mesh.edges.nodes].all(axis=1) & conducting[mesh.edges.left])
         state = getattr(sides, name)

@@ -13,6 +13,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy import ndarray as Array
@@ -22,8 +24,7 @@ from elements.geometry import CellGeometry
 from elements.pore_water import PoreWater
 from elements.shapes import SOLIDS
 from fem.model.phases import Phase
-from fem.solvers.algebra.factor import Factor
-from fem.solvers.algebra.pattern import Pattern
+from fem.solvers.algebra.nodal import NodalEquations
 from fem.solvers.water.fitting import corner_functions, fitted
 from fem.solvers.water.outlets import drainage_outline
 from fem.solvers.water.pressure import Groundwater
@@ -43,16 +44,44 @@ def _permeabilities(water: Groundwater, phase: Phase) -> Array:
     return tensors
 
 
+class _Intake(NamedTuple):
+    """The water that each node took in over a step."""
+
+    volume: Array
+    days: float
+
+
+class _Step(NamedTuple):
+    """A step that has begun."""
+
+    days: float
+    carried: Array  # rho dm_old
+    stored: Array  # S w_old
+    tension_if_still: Array  # if the ground does not move
+
+
+@dataclass
+class _Account:
+    least: float  # a flow that is only round-off
+    unaccounted: float = 0.0
+    flowed: float = 0.0
+
+
 class _Block:
     """The undrained cells of one shape. Arrays are indexed (cell, ...) over those cells alone."""
 
     def __init__(self, drainage: Drainage, water: PoreWater, corners: Array, conductivity: Array) -> None:
-        solid, self.drainage, self.water, self.cells = water.solid, drainage, water, water.active
-        volumes, count = solid.geometry.volumes[self.cells], corners.shape[1]
-        self.corners, linear = corners[self.cells], SOLIDS["q4" if count == 4 else "t3"]
-        self.equations = np.where(self.cells[:, None], drainage.equation[corners], -1)
+        solid = water.solid
+        self.drainage = drainage
+        self.water = water
+        self.cells = water.active
+        volumes = solid.geometry.volumes[self.cells]
+        count = corners.shape[1]
+        self.corners = corners[self.cells]
+        linear = SOLIDS["q4" if count == 4 else "t3"]
+        self.equations = np.where(self.cells[:, None], drainage.equations.number[corners], -1)
         self.values = corner_functions(solid)  # (point, corner)
-        geometry = CellGeometry.of(linear, drainage.xy[self.corners], solid.kinematics)
+        geometry = CellGeometry.of(linear, drainage.outline.cut.mesh.nodes[self.corners], solid.kinematics)
         gradients = geometry.gradients[..., :2]
         driven = gradients @ conductivity[self.cells, None] * geometry.volumes[..., None, None]
         self.conduction = np.einsum("epai,epbi->eab", driven, gradients)
@@ -71,7 +100,7 @@ class _Block:
         return self.water.solid.confined_moduli()[self.cells].mean(axis=1)
 
     def tension(self, displacement: Array) -> Array:
-        return self.at_points(self.drainage.solve(self.drainage.coupling @ displacement))
+        return self.at_points(self.drainage.equations.solve(self.drainage.coupling @ displacement))
 
     def at_points(self, nodal: Array) -> Array:
         values = np.zeros((len(self.cells), len(self.values)))
@@ -94,30 +123,27 @@ class Drainage:
 
     def __init__(self, water: Groundwater, phase: Phase) -> None:
         domain = water.domain
-        self.outline, self.outlets = drainage_outline(domain, phase, water.constraints.fixed(phase))
+        self.outline, outlets = drainage_outline(domain, phase, water.constraints.fixed(phase))
         mesh = self.outline.cut.mesh
-        self.xy, self.size, self.span = mesh.nodes, len(mesh.nodes), 0.0
-        tensors = _permeabilities(water, phase) / water.unit_weight(phase)
+        self.size = len(mesh.nodes)
+        self.span = 0.0  # beta dt, for which the equations were last factorised
         rows = zip(domain.waters, mesh.blocks, mesh.spans, strict=True)
         wet = [(part, block.corners, span) for part, block, span in rows if part.active.any()]
         self.used = np.zeros(self.size, dtype=bool)
         for part, corners, _ in wet:
             self.used[corners[part.active]] = True
-        self.free = self.used & ~np.isin(np.arange(self.size), self.outlets)
-        self.equation = np.where(self.free, np.cumsum(self.free) - 1, -1)
-        materials = domain.cell_materials(phase)
-        self.blocks = [_Block(self, part, corners, tensors[materials[span]]) for part, corners, span in wet]
+        self.free = self.used & ~np.isin(np.arange(self.size), outlets)
+        self.equations = NodalEquations(self.free, [corners[part.active] for part, corners, _ in wet])
+        conductivity = (_permeabilities(water, phase) / water.unit_weight(phase))[domain.cell_materials(phase)]
+        self.blocks = [_Block(self, part, corners, conductivity[span]) for part, corners, span in wet]
         self.coupling = sum(self._coupling(block, domain.size) for block in self.blocks)
-        self._pattern = (
-            Pattern([b.equations[b.cells] for b in self.blocks], self.free.sum()) if self.free.any() else None
-        )
         self.tension = fitted(
             self.size, [(b.water.solid, b.cells, b.corners, -b.water.excess[b.cells]) for b in self.blocks]
         )
         self._storage = self._sum([block.soil_storage for block in self.blocks])
         self._conduction = self._sum([np.einsum("eaa->ea", block.conduction) for block in self.blocks])
-        self._taken, self._last_step = np.zeros(self.size), 0.0  # the water taken in over the last step, and its length
-        self._unaccounted, self._flowed, self._unit_pressure = 0.0, 0.0, domain.units.kilopascal
+        self._last = _Intake(np.zeros(self.size), 0.0)
+        self._account = _Account(least=STILL * float(self._storage.sum()) * domain.units.kilopascal)
 
     def _coupling(self, block: _Block, unknowns: int) -> csr_array:
         rows, columns = np.broadcast_arrays(block.corners[:, None], block.water.dofs[block.cells][..., None])
@@ -131,65 +157,50 @@ class Drainage:
         pairs = zip(self.blocks, matrices, strict=True)
         return self._sum([np.einsum("eab,eb->ea", matrix, nodal[block.corners]) for block, matrix in pairs])
 
-    def _factorise(self, matrices: list[Array]) -> None:
-        if (pattern := self._pattern) is not None:
-            values = np.zeros(pattern.size + 1)
-            for positions, matrix in zip(pattern.positions, matrices, strict=True):
-                np.add.at(values, np.minimum(positions, pattern.size).ravel(), matrix.ravel())
-            self._factor, self._in_order = Factor(pattern, values[:-1]), np.flatnonzero(self.free)[pattern.order]
-
-    def solve(self, volumes: Array) -> Array:
-        tension = np.zeros(self.size)
-        if self._pattern is not None:
-            row = volumes[None, self._in_order]
-            self._factor.solve(row)
-            tension[self._in_order] = row[0]
-        return tension
-
     def times(self) -> tuple[float, float]:
         """The times in which the quickest cell and the slowest ground consolidate."""
         quickest = float((self._storage[self.used] / self._conduction[self.used]).min())
-        self._factorise([b.conduction + b.storage / (NEVER * quickest) for b in self.blocks])
-        return quickest, max(float(self.solve(self._storage).max()), quickest)
+        self.equations.factorise([b.conduction + b.storage / (NEVER * quickest) for b in self.blocks])
+        return quickest, max(float(self.equations.solve(self._storage).max()), quickest)
 
     def begin(self, step: float, restart: bool, at_outlets: Array) -> None:
         """Let the water flow for a time with the ground held still. `restart` forgets the steps before.
 
         `at_outlets` is the tension that the outlets hold, and is zero at the other nodes.
         """
-        ratio = 0.0 if restart or not self._last_step else step / self._last_step
+        ratio = 0.0 if restart or not self._last.days else step / self._last.days
         span = step * (1 + ratio) / (1 + 2 * ratio)
-        self._step, self._carried = step, self._taken * ratio**2 / (1 + 2 * ratio)
+        carried = self._last.volume * ratio**2 / (1 + 2 * ratio)
         if abs(span - self.span) > SAME_SPAN * span:
             self.span = span
-            self._factorise([block.matrices() for block in self.blocks])
+            self.equations.factorise([block.matrices() for block in self.blocks])
             for block in self.blocks:
                 block.water.let_flow(block)
         stored = self._sum([(b.compliance * -b.water.excess[b.cells]) @ b.values for b in self.blocks])
         stored += self._times([block.lumping for block in self.blocks], self.tension)
-        self._stored = stored
+        volumes = stored
         if at_outlets.any():
-            stored = stored - self._times([block.matrices() for block in self.blocks], at_outlets)
-        self._held = at_outlets + self.solve(stored - self._carried)
+            volumes = stored - self._times([block.matrices() for block in self.blocks], at_outlets)
+        self._step = _Step(step, carried, stored, at_outlets + self.equations.solve(volumes - carried))
         for block in self.blocks:
-            block.water.set_excess(-block.at_points(self._held))
+            block.water.set_excess(-block.at_points(self._step.tension_if_still))
 
     def accept(self, displacement: Array) -> None:
         """End the step, in which the ground has moved."""
-        self.tension, self._last_step = self._held + self.solve(self.coupling @ displacement), self._step
+        step = self._step
+        swelling = self.coupling @ displacement
+        self.tension = step.tension_if_still + self.equations.solve(swelling)
         conducted = self._times([block.conduction for block in self.blocks], self.tension)
-        self._taken = self._carried + self.span * conducted
+        self._last = _Intake(step.carried + self.span * conducted, step.days)
         # What the ground has gained by swelling and by its water's compression, against what Darcy's law has brought.
-        storage = self._times([block.storage for block in self.blocks], self.tension)
-        gained = self.coupling @ displacement + self._stored - storage
-        self._unaccounted += float((gained - self._taken)[self.free].sum())
-        self._flowed += float(np.abs(gained).sum())
+        gained = swelling + step.stored - self._times([block.storage for block in self.blocks], self.tension)
+        self._account.unaccounted += float((gained - self._last.volume)[self.free].sum())
+        self._account.flowed += float(np.abs(gained).sum())
 
     @property
     def balance(self) -> float:
         """The water that the steps so far leave unaccounted for, over all that has entered or left any node."""
-        least = STILL * float(self._storage.sum()) * self._unit_pressure
-        return abs(self._unaccounted) / max(self._flowed, least)
+        return abs(self._account.unaccounted) / max(self._account.flowed, self._account.least)
 
     def empty(self) -> None:
         """Drop the round-off that an endless step leaves."""
@@ -210,7 +221,7 @@ class Drainage:
         return float(np.sqrt(self._storage @ tension**2 / self._storage.sum()))
 
     def drained_at_once(self) -> tuple[float, float]:
-        """The share of the soil that stands at the outlets, and the time in which it would really drain."""
+        """The fraction of the soil that stands at the outlets, and the time in which it would really drain."""
         outlets = self.used & ~self.free
         if not outlets.any():
             return 0.0, np.inf

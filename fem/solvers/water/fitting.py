@@ -35,9 +35,11 @@ def _corners(solid: Solid) -> Array:
 
 def fitted(size: int, blocks: Sequence[tuple[Solid, Array, Array, Array]]) -> Array:
     """Values at `size` nodes, by least squares. Each block has its chosen cells, their corners and their values."""
-    mass, moments = csc_array((size, size)), np.zeros(size)
+    mass = csc_array((size, size))
+    moments = np.zeros(size)
     for solid, cells, corners, values in blocks:
-        functions, volumes = corner_functions(solid), solid.geometry.volumes[cells]
+        functions = corner_functions(solid)
+        volumes = solid.geometry.volumes[cells]
         rows, columns = np.broadcast_arrays(corners[:, None], corners[..., None])
         entries = np.einsum("ep,pa,pb->eab", volumes, functions, functions)
         mass += csc_array((entries.ravel(), (rows.ravel(), columns.ravel())), (size, size))

@@ -29,10 +29,12 @@ def water_forces(water: Groundwater, phase: Phase) -> Array:
 
 def holding_back(water: Groundwater, phase: Phase, edges: Array, on_left: Array) -> Array:
     """The support that some faces of the ground need only to balance the pore pressure behind them."""
-    domain, forces = water.domain, np.zeros(water.domain.size)
+    domain = water.domain
+    forces = np.zeros(water.domain.size)
     if water.is_dry(phase) or not len(edges):
         return forces
-    nodes, sides = domain.side_nodes(edges, on_left), np.where(on_left, 1, -1)
+    nodes = domain.side_nodes(edges, on_left)
+    sides = np.where(on_left, 1, -1)
     cells = np.where(on_left, domain.mesh.edges.left[edges], domain.mesh.edges.right[edges])
     points = EdgeGeometry.of(domain.xy[nodes], domain.kinematics).positions
     probes = Probes.within(domain.mesh, points.reshape(-1, 2), np.repeat(cells, points.shape[1]))
@@ -61,7 +63,8 @@ def _push(domain: Domain, nodes: Array, pressure: Array) -> Array:
 def _in_joints(water: Groundwater, phase: Phase) -> Array:
     """Water fills the joints, so they too work in effective stress. A wall between two carries the difference."""
     domain = water.domain
-    edges, forces = domain.opened, np.zeros(domain.size)
+    edges = domain.opened
+    forces = np.zeros(domain.size)
     if not len(edges):
         return forces
     walled = np.isin(edges, domain.beams.edges)[:, None]

@@ -52,7 +52,9 @@ class FreeSurface:
     """A link of negative conductance would draw water from dry ground, so it is used only well under the water."""
 
     def __init__(self, network: Network, conditions: Conditions) -> None:
-        self.network, self.conditions, self.iterations = network, conditions, 0
+        self.network = network
+        self.conditions = conditions
+        self.iterations = 0
         self.given = np.isfinite(conditions.head)
         self.floors = _floors(network)
         self.positive = np.maximum(network.conductance, 0) * np.ones((2, 1))
@@ -86,7 +88,8 @@ class FreeSurface:
 
     def _iterate(self, pattern: Pattern, head: Array) -> None:
         conditions, y, ends = self.conditions, self.network.y, self.network.ends
-        face, small = conditions.face & ~self.given, SETTLED * np.ptp(y)
+        face = conditions.face & ~self.given
+        small = SETTLED * np.ptp(y)
         leaving = face & (head >= y - small)
         self.head = np.where(self.given, conditions.head, np.where(leaving, y, head))
         highest = (
@@ -94,10 +97,13 @@ class FreeSurface:
         )
         for iteration in range(MAX_ITERATIONS):
             self.iterations += 1
-            head, fixed = self.head, self.given | leaving
-            full, whole = head[ends] >= self.floors, iteration < FULL_STEPS
+            head = self.head
+            fixed = self.given | leaving
+            full = head[ends] >= self.floors
+            whole = iteration < FULL_STEPS
             change = self._newton_step(pattern, full, fixed) * (1.0 if whole else SHORTENED)
-            drying, linear = leaving & (change < 0), head + change * ~fixed
+            drying = leaving & (change < 0)
+            linear = head + change * ~fixed
             new = self._heads_that_send(np.where(full, linear[ends], self.floors), change * drying, linear)
             now_leaving = (leaving & ~drying) | (face & ~leaving & (new > y))
             self.head = np.where(self.given, head, np.where(now_leaving, y, np.minimum(new, highest)))
@@ -124,7 +130,9 @@ class FreeSurface:
 
     def _puddles(self, slopes: Array, fixed: Array) -> Array:
         """The nodes whose water cannot reach a fixed one. `slopes` (2, link) is above zero where an end can send."""
-        ends, size, sends = self.network.ends, self.network.size, slopes > 0
+        ends = self.network.ends
+        size = self.network.size
+        sends = slopes > 0
         senders = np.concatenate([ends[sends], np.flatnonzero(fixed)])
         receivers = np.concatenate([ends[::-1][sends], np.full(fixed.sum(), size)])  # one more node takes all outflow
         upstream = csr_array((np.ones(len(senders)), (receivers, senders)), (size + 1, size + 1))
@@ -140,7 +148,8 @@ class FreeSurface:
         values = np.bincount(pattern.positions[0].ravel(), entries.ravel(), 2 * pattern.size)
         anchors = ANCHOR * network.at_nodes(self.positive) * self._puddles(slopes, fixed)
         values[pattern.diagonal] += np.where(fixed, 1.0, anchors)[pattern.order]
-        step, change = self._unbalanced()[None, pattern.order], np.empty(network.size)
+        step = self._unbalanced()[None, pattern.order]
+        change = np.empty(network.size)
         try:
             Factor(pattern, values).solve(step)
         except Singular:
@@ -173,8 +182,10 @@ def _floors(network: Network) -> Array:
 
     A node has no floor on its longest link downwards, so that its head is always decided.
     """
-    levels, conducts = network.y[network.ends], network.conductance > 0
-    drops, longest = (levels - levels.min(axis=0)) * conducts, np.zeros(network.size)
+    levels = network.y[network.ends]
+    conducts = network.conductance > 0
+    drops = (levels - levels.min(axis=0)) * conducts
+    longest = np.zeros(network.size)
     np.maximum.at(longest, network.ends, drops)
     return np.where(
         conducts & (drops < longest[network.ends] - SETTLED * np.ptp(network.y)), levels.min(axis=0), -np.inf

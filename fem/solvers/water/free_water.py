@@ -75,9 +75,12 @@ class FreeWater:
     """Arrays are indexed by face. `ends` run with the ground or the beam on their left, and water on their right."""
 
     def __init__(self, domain: Domain, phase: Phase, fixed: Array) -> None:
-        self.domain, self.phase = domain, phase
+        self.domain = domain
+        self.phase = phase
         self._faces = faces = _Faces.of(domain, phase, fixed)
-        self.nodes, self.sides, self.edges = faces.nodes, faces.sides, faces.edges
+        self.nodes = faces.nodes
+        self.sides = faces.sides
+        self.edges = faces.edges
         self._corners = np.where(faces.sides[:, None] > 0, faces.nodes[:, :2], faces.nodes[:, 1::-1])
         self.ends = domain.xy[self._corners]
         self.places = beside(domain, faces.nodes, -faces.sides)  # (face, point, 2)
@@ -88,7 +91,9 @@ class FreeWater:
 
     def level(self, faces: Array, x: Array) -> Array:
         """The level (face, point) of the water outside some faces, at some x along each."""
-        water, mesh, outside = self.phase.water, self.domain.mesh, self._faces.outside[faces]
+        water = self.phase.water
+        mesh = self.domain.mesh
+        outside = self._faces.outside[faces]
         level = water.level(x)
         for name, table in water.regions.items():
             own = (outside != NONE) & (mesh.cell_region[outside] == mesh.regions.index(name))
@@ -144,7 +149,8 @@ class FreeWater:
     def _run(self, source: int, onward: Array, heights: Array, passable: Array, levels: Array) -> list[int]:
         """The faces that a source reaches in one direction. `heights` is that of the end at which each is entered."""
         run: list[int] = []
-        tolerance, face = self.domain.mesh.tolerance, onward[source]
+        tolerance = self.domain.mesh.tolerance
+        face = onward[source]
         while face != NONE and len(run) < len(onward):
             otherwise = levels[face if passable[face] else run[-1]]
             if heights[face] >= max(levels[source], otherwise) - tolerance:

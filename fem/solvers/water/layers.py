@@ -49,7 +49,8 @@ class _LayerSupports(Constraints):
     """A node of a layer is held if it is so at both of the layer's faces."""
 
     def __init__(self, whole: Constraints, sides: Array) -> None:
-        self.whole, self.sides = whole, sides
+        self.whole = whole
+        self.sides = sides
 
     def fixed(self, phase: Phase) -> Array:
         return self.whole.fixed(phase)[self.whole.domain.unknowns.movement(self.sides)].all(axis=0).ravel()
@@ -59,7 +60,8 @@ class LayeredWater(Groundwater):
     def __init__(self, domain: SliceDomain, constraints: Constraints) -> None:
         super().__init__(domain, constraints)
         self.prisms = prisms = domain.prisms
-        faces, self.layers = prisms.numbers[:: 1 + prisms.quadratic], []
+        faces = prisms.numbers[:: 1 + prisms.quadratic]
+        self.layers = []
         grounds: dict[tuple[bytes, tuple[Item, ...]], _Layer] = {}
         for layer, cells in enumerate(prisms.cells):
             pattern = np.where(prisms.exists, prisms.cell_region, -1)[cells].tobytes(), _watertight(domain, layer)
@@ -79,7 +81,8 @@ class LayeredWater(Groundwater):
 
     def spread(self, phase: Phase, forces: list[Array]) -> Array:
         """The slice's forces, from those of each layer's free water on a unit thickness."""
-        prisms, total = self.prisms, np.zeros(self.domain.size)
+        prisms = self.prisms
+        total = np.zeros(self.domain.size)
         for layer, (force, depth) in enumerate(zip(forces, np.diff(prisms.faces), strict=True)):
             for local in EDGES[2].points[:, 0]:
                 self.domain.unknowns.by_node(total)[:] += (
@@ -89,7 +92,9 @@ class LayeredWater(Groundwater):
 
     def _between_layers(self, phase: Phase) -> Array:
         """The push along z of the water in prisms that have no ground, and none above them."""
-        domain, prisms, active = self.domain, self.prisms, self.domain.active_cells(phase)
+        domain = self.domain
+        prisms = self.prisms
+        active = self.domain.active_cells(phase)
         flooded = ~active
         for cells in prisms.cells:
             flooded[cells] &= (

@@ -33,20 +33,25 @@ class Network:
         used = np.flatnonzero(np.bincount(triangles.ravel()))
         self.number = np.full(len(xy), -1)  # of each node of the mesh
         self.number[used] = np.arange(len(used))
-        self.xy, self.triangles, self.permeability = xy[used], self.number[triangles], permeability[self.cell]
-        self.size, self.y, self.axisymmetric = len(used), self.xy[:, 1], axisymmetric
+        self.xy = xy[used]
+        self.triangles = self.number[triangles]
+        self.permeability = permeability[self.cell]
+        self.size = len(used)
+        self.y = self.xy[:, 1]
+        self.axisymmetric = axisymmetric
         facing = np.diff(self.xy[self.triangles[:, SIDES]], axis=2)[:, :, 0]
         areas = cross(facing[:, 0], facing[:, 1]) / 2
         self.gradients = facing[..., ::-1] * [-1, 1] / (2 * areas[:, None, None])
         self.volumes = areas * self.thickness(self.xy[self.triangles, 0].mean(axis=1))
-        self.linked, shares = self.triangles.copy(), np.zeros(self.triangles.shape)
+        self.linked = self.triangles.copy()
+        weights = np.zeros(self.triangles.shape)
         across = _neighbours(self.triangles, self.permeability, np.isin(used, on_lines))
-        _flip(self.xy, self.linked, self.permeability, across, shares)
+        _flip(self.xy, self.linked, self.permeability, across, weights)
         self.link, self.ends = links_of(self.linked)
-        shares *= self.thickness(self.xy[self.linked, 0].mean(axis=1))[:, None]
-        self.conductance = np.bincount(self.link.ravel(), shares.ravel())
+        weights *= self.thickness(self.xy[self.linked, 0].mean(axis=1))[:, None]
+        self.conductance = np.bincount(self.link.ravel(), weights.ravel())
         self.conductance *= np.abs(self.conductance) > NO_LINK * np.bincount(
-            self.link.ravel(), shares.sum(axis=1).repeat(3)
+            self.link.ravel(), weights.sum(axis=1).repeat(3)
         )
 
     def thickness(self, x: Array) -> Array:
@@ -59,7 +64,8 @@ class Network:
 
     def interpolate(self, values: Array, owner: Array, owners: Array, points: Array) -> Array:
         """Nodal values at points. Each is sought among the triangles of its owner, and is NaN if there are none."""
-        order, found = np.argsort(owner, kind="stable"), np.full(len(points), np.nan)
+        order = np.argsort(owner, kind="stable")
+        found = np.full(len(points), np.nan)
         spans = np.searchsorted(owner[order], np.column_stack([owners, owners + 1]))
         triangles = self.triangles[order]
         _interpolate(self.xy[triangles[:, 0]], self.gradients[order], values[triangles], spans, points + 0.0, found)
@@ -68,24 +74,31 @@ class Network:
 
 def _triangles(mesh: Mesh, conducting: Array) -> tuple[Array, Array, Array]:
     """Nodes, triangles and their cells."""
-    xy, triangles, cells = mesh.nodes, [], []
+    xy = mesh.nodes
+    triangles = []
+    cells = []
     for block, span in zip(mesh.blocks, mesh.spans, strict=True):
         own = np.flatnonzero(conducting[span])
         nodes = block.nodes[own]
         if block.shape == "q8":
             centres = xy[nodes[:, 4:]].sum(axis=1) / 2 - xy[nodes[:, :4]].sum(axis=1) / 4
-            nodes, xy = np.column_stack([nodes, len(xy) + np.arange(len(own))]), np.vstack([xy, centres])
+            nodes = np.column_stack([nodes, len(xy) + np.arange(len(own))])
+            xy = np.vstack([xy, centres])
         triangles.append(nodes[:, CUTS[block.shape]].reshape(-1, 3))
         cells.append(np.repeat(span.start + own, len(CUTS[block.shape])))
     return xy, np.concatenate(triangles), np.concatenate(cells)
 
 
 @subroutine
-def _share(xy: Array, triangles: Array, permeability: Array, t: int, corner: int) -> float:
+def _conductance(xy: Array, triangles: Array, permeability: Array, t: int, corner: int) -> float:
     """What a triangle gives to the conductance of the side that faces a corner, for a unit thickness."""
-    apex, one, other = triangles[t, corner], triangles[t, (corner + 1) % 3], triangles[t, (corner + 2) % 3]
-    x0, y0 = xy[one, 0] - xy[apex, 0], xy[one, 1] - xy[apex, 1]
-    x1, y1 = xy[other, 0] - xy[apex, 0], xy[other, 1] - xy[apex, 1]
+    apex = triangles[t, corner]
+    one = triangles[t, (corner + 1) % 3]
+    other = triangles[t, (corner + 2) % 3]
+    x0 = xy[one, 0] - xy[apex, 0]
+    y0 = xy[one, 1] - xy[apex, 1]
+    x1 = xy[other, 0] - xy[apex, 0]
+    y1 = xy[other, 1] - xy[apex, 1]
     product = (
         permeability[t, 0, 0] * y0 * y1 - permeability[t, 0, 1] * (x0 * y1 + x1 * y0) + permeability[t, 1, 1] * x0 * x1
     )
@@ -102,7 +115,8 @@ def links_of(triangles: Array) -> tuple[Array, Array]:
 def _neighbours(triangles: Array, permeability: Array, on_lines: Array) -> Array:
     """For each side, the same side of the next triangle, as 3 triangle + corner. It is -1 where the side must stay."""
     keys = pair_keys(triangles[:, SIDES]).ravel()
-    order, across = np.argsort(keys), np.full(len(keys), -1)
+    order = np.argsort(keys)
+    across = np.full(len(keys), -1)
     shared = np.flatnonzero(np.diff(keys[order]) == 0)
     one, other = order[shared], order[shared + 1]
     free = (permeability[one // 3] == permeability[other // 3]).all(axis=(1, 2))
@@ -112,8 +126,8 @@ def _neighbours(triangles: Array, permeability: Array, on_lines: Array) -> Array
 
 
 @kernel
-def _flip(xy: Array, triangles: Array, permeability: Array, across: Array, shares: Array) -> None:
-    """Turn each link that has a negative conductance, until there is none (Lawson's flips), and give the shares.
+def _flip(xy: Array, triangles: Array, permeability: Array, across: Array, weights: Array) -> None:
+    """Turn each link that has a negative conductance, until there is none (Lawson's flips), and give the fractions.
 
     Anisotropy makes many such links, and they keep the free surface from settling.
     """
@@ -121,12 +135,18 @@ def _flip(xy: Array, triangles: Array, permeability: Array, across: Array, share
     while flipped:
         flipped = False
         for side in range(len(across)):
-            t, a, u, b = side // 3, side % 3, across[side] // 3, across[side] % 3
-            shares[t, a] = _share(xy, triangles, permeability, t, a)
+            t = side // 3
+            a = side % 3
+            u = across[side] // 3
+            b = across[side] % 3
+            weights[t, a] = _conductance(xy, triangles, permeability, t, a)
             least = -NO_LINK * (permeability[t, 0, 0] + permeability[t, 1, 1])
-            if across[side] > side and shares[t, a] + _share(xy, triangles, permeability, u, b) < least:
+            if across[side] > side and weights[t, a] + _conductance(xy, triangles, permeability, u, b) < least:
                 triangles[t, (a + 2) % 3], triangles[u, (b + 2) % 3] = triangles[u, b], triangles[t, a]
-                ours, theirs, facing, flipped = 3 * t + (a + 1) % 3, 3 * u + (b + 1) % 3, across[side], True
+                ours = 3 * t + (a + 1) % 3
+                theirs = 3 * u + (b + 1) % 3
+                facing = across[side]
+                flipped = True
                 for new, old in ((side, theirs), (facing, ours)):
                     across[new] = across[old]
                     if across[new] >= 0:
@@ -141,6 +161,8 @@ def _interpolate(first: Array, gradients: Array, values: Array, spans: Array, po
         best = -np.inf
         for t in range(spans[p, 0], spans[p, 1]):
             x, y = points[p, 0] - first[t, 0], points[p, 1] - first[t, 1]
-            b, c = gradients[t, 1, 0] * x + gradients[t, 1, 1] * y, gradients[t, 2, 0] * x + gradients[t, 2, 1] * y
+            b = gradients[t, 1, 0] * x + gradients[t, 1, 1] * y
+            c = gradients[t, 2, 0] * x + gradients[t, 2, 1] * y
             if min(1 - b - c, b, c) > best:
-                best, found[p] = min(1 - b - c, b, c), (1 - b - c) * values[t, 0] + b * values[t, 1] + c * values[t, 2]
+                best = min(1 - b - c, b, c)
+                found[p] = (1 - b - c) * values[t, 0] + b * values[t, 1] + c * values[t, 2]

@@ -20,8 +20,8 @@ from fem.solvers.water.pressure import Groundwater
 from fem.solvers.water.seepage import Seepage
 from meshes.geometry2d import project
 
-# A gradient has no bound at a sharp corner, so it is taken over this depth in metres, or this share of the height.
-SKIN, SKIN_SHARE = 0.5, 0.05
+SKIN = 0.5  # m: a gradient has no bound at a sharp corner, so it is taken over this depth
+SKIN_FRACTION = 0.05  # or over this fraction of a small model's height
 TRICKLE = 1e-9  # of the whole flow: less is round-off
 STRAIGHT = 1e-4  # of the model's extent: a phreatic line keeps only the points that bend it by more
 
@@ -34,17 +34,21 @@ class Worst:
 
 
 def _skin(water: Groundwater) -> float:
-    return float(min(SKIN * water.domain.units.metre, SKIN_SHARE * np.ptp(water.domain.mesh.nodes[:, 1])))
+    return float(min(SKIN * water.domain.units.metre, SKIN_FRACTION * np.ptp(water.domain.mesh.nodes[:, 1])))
 
 
 def exit_gradient(water: Groundwater, phase: Phase) -> Worst | None:
     """The greatest gradient with which water leaves exposed ground, and that which would float the soil there."""
-    seepage, domain = water.seepage(phase), water.domain
-    network, flow, nodes = seepage.network, seepage.flow, seepage.nodes_of(EXITS)
+    seepage = water.seepage(phase)
+    domain = water.domain
+    network = seepage.network
+    flow = seepage.flow
+    nodes = seepage.nodes_of(EXITS)
     nodes = nodes[flow.outflow[nodes[:, 2]] > TRICKLE * np.abs(flow.outflow).sum()]
     if not len(nodes):
         return None
-    along, places = network.xy[nodes[:, 1]] - network.xy[nodes[:, 0]], network.xy[nodes[:, 2]]
+    along = network.xy[nodes[:, 1]] - network.xy[nodes[:, 0]]
+    places = network.xy[nodes[:, 2]]
     inside = places + _skin(water) * along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True)
     cells = Probes.at(domain.mesh, inside, domain.active_cells(phase)).cells
     gradients = np.nan_to_num(inside[:, 1] + seepage.pressure_head(cells, inside) - flow.head[nodes[:, 2]]) / _skin(
@@ -62,7 +66,8 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
     Undrained ground cannot lift until water has flowed into it. So it counts only in a stage that consolidates, and
     then with the suction that it still has. Ground under a slab does not count, since the slab bears its uplift.
     """
-    domain, unit_weight = water.domain, water.unit_weight(phase)
+    domain = water.domain
+    unit_weight = water.unit_weight(phase)
     places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
     ground, standing = water.surface(phase, places[:, 0])
     still = unit_weight * (ground + standing - places[:, 1])
@@ -85,7 +90,9 @@ def heave_factor(water: Groundwater, phase: Phase) -> Worst | None:
 
 def _under_slab(domain: Domain, phase: Phase, x: Array, ground: Array) -> Array:
     """Whether a beam lies on the top of the ground at each x, where that has some levels."""
-    mesh, beams, top = domain.mesh, domain.beams, np.column_stack([x, ground])
+    mesh = domain.mesh
+    beams = domain.beams
+    top = np.column_stack([x, ground])
     covered = np.zeros(len(x), dtype=bool)
     for name in phase.names("beams"):
         for ends in mesh.nodes[mesh.edges.nodes[beams.edges_of(name), :2]]:
@@ -94,7 +101,8 @@ def _under_slab(domain: Domain, phase: Phase, x: Array, ground: Array) -> Array:
 
 
 def flow_net(seepage: Seepage) -> FlowNet:
-    network, flows = seepage.network, seepage.flow.flows()
+    network = seepage.network
+    flows = seepage.flow.flows()
     forward = network.ends[0][network.link] == network.linked[:, [1, 2, 0]]
     return FlowNet(network.xy, network.linked, seepage.flow.head, np.where(forward, 1, -1) * flows[network.link])
 
@@ -109,8 +117,8 @@ def phreatic_lines(seepage: Seepage) -> list[list[list[float]]]:
     link, (one, other) = links_of(network.triangles)
     cut = wet[one] != wet[other]
     depth = np.where(wet, np.maximum(depth, 0), np.minimum(depth, -1e-12 * extent))
-    shares = np.divide(depth[one], depth[one] - depth[other], out=np.zeros(len(cut)), where=cut)[:, None]
-    crossings = (1 - shares) * network.xy[one] + shares * network.xy[other]
+    fractions = np.divide(depth[one], depth[one] - depth[other], out=np.zeros(len(cut)), where=cut)[:, None]
+    crossings = (1 - fractions) * network.xy[one] + fractions * network.xy[other]
     segments = crossings[link[cut[link]].reshape(-1, 2)]
     merged = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(segments))) if len(segments) else []
     kept = sorted((line for line in merged if line.length > 100 * STRAIGHT * extent), key=lambda line: -line.length)

@@ -44,7 +44,9 @@ def dead_ends(domain: Domain, phase: Phase, fixed: Array) -> Array:
     touching = np.isin(of_cells, of_nodes[_faces_against(outline, undrained)[:, :2]])
     closed_in = touching & sealed_cells(outline, _own_outlets(outline))
 
-    x, tolerance, sides = outline.cut.mesh.nodes[:, 0], domain.mesh.tolerance, phase.water.sides or Sides()
+    x = outline.cut.mesh.nodes[:, 0]
+    tolerance = domain.mesh.tolerance
+    sides = phase.water.sides or Sides()
     on_axis = domain.kinematics.axisymmetric and x.min() <= tolerance
     if sides.right == "closed" and (sides.left == "closed" or on_axis):
         return closed_in
@@ -56,7 +58,8 @@ class ShutInGround:
     """The drained cells of each stage whose water is trapped, because they are a dead end."""
 
     def __init__(self, domain: Domain, constraints: Constraints, sequence: Sequence[Phase]) -> None:
-        self._domain, self._constraints = domain, constraints
+        self._domain = domain
+        self._constraints = constraints
         self._phases = {phase.stage.name: phase for phase in sequence}
         self._found: dict[str, Array] = {}
 
@@ -68,7 +71,8 @@ class ShutInGround:
         return self._found[name]
 
     def _find(self, phase: Phase) -> Array:
-        domain, fixed = self._domain, self._constraints.fixed(phase)
+        domain = self._domain
+        fixed = self._constraints.fixed(phase)
         cells = dead_ends(domain, phase, fixed)
         if not (cells.any() and phase.stage.consolidate):
             return cells

@@ -29,7 +29,8 @@ class Groundwater:
     """Lists of arrays are at the integration points, block by block."""
 
     def __init__(self, domain: Domain, constraints: Constraints) -> None:
-        self.domain, self.constraints = domain, constraints
+        self.domain = domain
+        self.constraints = constraints
         self.changes_weight = any(material.water_weight for material in domain.materials)
         self._flows: dict[Hashable, Seepage] = {}
         self._cells = [np.arange(span.start, span.stop) for span in domain.cut.mesh.spans]
@@ -62,7 +63,8 @@ class Groundwater:
 
     def level(self, phase: Phase, cells: Array, x: Array) -> Array:
         """The level (cell, point) of each cell's own table. Cell -1 has the general one, and no table is at -inf."""
-        level, mesh = phase.water.level(x), self.domain.cut.mesh
+        level = phase.water.level(x)
+        mesh = self.domain.cut.mesh
         for name, table in phase.water.regions.items():
             own = (cells >= 0) & (mesh.cell_region[cells] == mesh.regions.index(name))
             level[own] = level_of(table, x[own])
@@ -129,7 +131,8 @@ class Groundwater:
         if not self.changes_weight:
             return
         for solid, cells in zip(self.domain.solids, self._cells, strict=True):
-            nodes, places = self.domain.xy[solid.nodes], solid.geometry.positions
+            nodes = self.domain.xy[solid.nodes]
+            places = solid.geometry.positions
             middle = places.mean(axis=1, keepdims=True)
             rim = self.pressure_head(phase, cells, middle + INSIDE * (nodes - middle))
             low, high = rim.min(axis=1, keepdims=True), rim.max(axis=1, keepdims=True)
@@ -141,7 +144,8 @@ class Groundwater:
 
     def total_overburden(self, phase: Phase) -> list[Array]:
         """The weight of the ground above each point, and of any water that stands on it."""
-        domain, active = self.domain, self.domain.active_cells(phase)
+        domain = self.domain
+        active = self.domain.active_cells(phase)
         dry, gains = np.array([(each.unit_weight, each.water_weight) for each in domain.materials]).T
         places = np.vstack([solid.geometry.positions.reshape(-1, 2) for solid in domain.solids])
         weight = overburden(domain.mesh, dry[domain.cell_materials(phase)] * active, places)
@@ -159,7 +163,8 @@ class Groundwater:
 
     def surface(self, phase: Phase, x: Array) -> tuple[Array, Array]:
         """The level of the top of the ground at each x, and the depth of the water on it."""
-        mesh, free = self.domain.mesh, self.free_water(phase)
+        mesh = self.domain.mesh
+        free = self.free_water(phase)
         edges, sides, _ = exposed_edges(self.domain, phase, np.zeros(self.domain.size, dtype=bool))
         ends = free.ends
         covered = sum_above(mesh.nodes[mesh.edges.nodes[edges, :2]], sides, ends.mean(axis=1)) > mesh.tolerance
@@ -178,25 +183,29 @@ class Groundwater:
 
     def _gained(self, phase: Phase, gains: Array, places: Array) -> Array:
         """What saturation adds to the weight above some places, given what it adds to each cell's unit weight."""
-        mesh, weight = self.domain.mesh, np.zeros(len(places))
+        mesh = self.domain.mesh
+        weight = np.zeros(len(places))
         if gains.any() and phase.water.steady:
             (flow := self.seepage(phase)).solve()
-            network, cells = flow.network, flow.parents[flow.network.cell]
-            wet = _wet_share((flow.flow.head - network.y)[network.triangles]) * gains[cells]
+            network = flow.network
+            cells = flow.parents[flow.network.cell]
+            wet = _wet_fraction((flow.flow.head - network.y)[network.triangles]) * gains[cells]
             corners = network.xy[network.triangles[wet > 0]]
             sides = np.stack([corners, np.roll(corners, -1, axis=1)], axis=2).reshape(-1, 2, 2)
             weight += sum_above(sides, np.repeat(wet[wet > 0], 3), places)
             gains = gains * ~np.isin(np.arange(len(gains)), cells)
+        if not gains.any():
+            return weight
         tables = [phase.water.regions.get(name, phase.water.table) for name in mesh.regions]
-        for table in set(tables) - {()} if gains.any() else ():
+        for table in sorted(set(tables) - {()}):
             own = gains * np.array([each == table for each in tables])[mesh.cell_region]
             surface = np.column_stack([places[:, 0], np.maximum(level_of(table, places[:, 0]), places[:, 1])])
             weight += overburden(mesh, own, places) - overburden(mesh, own, surface)
         return weight
 
 
-def _wet_share(values: Array) -> Array:
-    """The share of each triangle in which a linear function is positive, from its values (triangle, 3)."""
+def _wet_fraction(values: Array) -> Array:
+    """The fraction of each triangle in which a linear function is positive, from its values (triangle, 3)."""
     low, middle, high = np.sort(values, axis=1).T
     with np.errstate(divide="ignore", invalid="ignore"):
         cut = np.where(middle < 0, high**2 / (high - middle), high - low - low**2 / (middle - low)) / (high - low)

@@ -18,8 +18,8 @@ from materials.base.jit import subroutine
 COUNT = 10
 HARDIN = 0.385  # the secant has fallen to 0.722 of G0 at gamma07
 NORMAL, SHEARING = math.sqrt(1.5), math.sqrt(0.75)  # turn a deviatoric strain into a vector whose length is g
-VOLUME = 0.02  # this share of the change of volume counts as travel, so that the ratio is defined with no shear
-SLACK = 1e-9  # a string that is longer by under this share is only taut
+VOLUME = 0.02  # this fraction of the change of volume counts as travel, so that the ratio is defined with no shear
+SLACK = 1e-9  # a string that is longer by under this fraction is only taut
 
 
 class Bricks(NamedTuple):
@@ -28,8 +28,8 @@ class Bricks(NamedTuple):
 
     @classmethod
     def of(cls, stiffest: float, gamma07: float) -> Bricks:
-        share = (1 - 1 / stiffest) / COUNT
-        return cls(stiffest, tuple(gamma07 / HARDIN * ((1 - (j + 0.5) * share) ** -0.5 - 1) for j in range(COUNT)))
+        fraction = (1 - 1 / stiffest) / COUNT
+        return cls(stiffest, tuple(gamma07 / HARDIN * ((1 - (j + 0.5) * fraction) ** -0.5 - 1) for j in range(COUNT)))
 
 
 @subroutine
@@ -38,24 +38,30 @@ def drag(bricks: Bricks, offsets: Array, strain: Array, move: Array, gradient: A
 
     `gradient` gets the derivative of the first one's logarithm by the strain. `move` is scratch.
     """
-    size, volume = len(strain), strain[0] + strain[1] + strain[2]
+    size = len(strain)
+    volume = strain[0] + strain[1] + strain[2]
     square = (VOLUME * volume) ** 2 + 1e-40
     for i in range(size):
-        move[i], gradient[i] = NORMAL * (strain[i] - volume / 3) if i < 3 else SHEARING * strain[i], 0.0
+        move[i] = NORMAL * (strain[i] - volume / 3) if i < 3 else SHEARING * strain[i]
+        gradient[i] = 0.0
         square += move[i] ** 2
-    travel, dragged = 0.0, 0
+    travel = 0.0
+    dragged = 0
     for j in range(COUNT):
-        length, string = 0.0, bricks.strings[j]
+        length = 0.0
+        string = bricks.strings[j]
         for i in range(size):
             offsets[j, i] += move[i]
             length += offsets[j, i] ** 2
         if length > (string * (1 + SLACK)) ** 2:
             length = math.sqrt(length)
-            travel, dragged = travel + length - string, dragged + 1
+            travel = travel + length - string
+            dragged = dragged + 1
             for i in range(size):
                 gradient[i] += offsets[j, i] / length
                 offsets[j, i] *= string / length
-    each, distance = (bricks.stiffest - 1) / COUNT, math.sqrt(square)
+    each = (bricks.stiffest - 1) / COUNT
+    distance = math.sqrt(square)
     secant = bricks.stiffest - each * min(travel / distance, dragged)
     for i in range(size):
         own = (gradient[i] - travel * move[i] / square) * (NORMAL if i < 3 else SHEARING)

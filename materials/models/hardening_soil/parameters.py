@@ -40,7 +40,8 @@ from materials.reduction import FULL_STRENGTH, Reduction
 Modulus = Annotated[Stress, Field(gt=0)]
 MARGIN = 0.02  # of 1 / Eoed: the least that the cap must add to the compliance, in volume and in shear
 NO_CAP = 1e4  # times the reference pressure: the past stress of soil with no friction, which no load will reach
-MET, MISSED = 1e-10, 0.03  # of e50: a miss that ends the search, and a shortfall that earns a warning
+MET = 1e-10  # of e50: a miss that ends the search
+MISSED = 0.03  # a shortfall that earns a warning
 PIECES = 32  # of the path to half the strength, for the integral of its strain
 
 
@@ -127,17 +128,21 @@ class HardeningSoil(Preconsolidated, Frictional):
 
     def _cone(self, units: Units, initial: float | None = None) -> Surfaces:
         """With no cap yet. By default its Ei is that which gives `e50` without one."""
-        angle, initial = math.radians(self.friction), initial or self._initial
-        sine, cohesion = math.sin(angle), self.cohesion * math.cos(angle)
+        angle = math.radians(self.friction)
+        initial = initial or self._initial
+        sine = math.sin(angle)
+        cohesion = self.cohesion * math.cos(angle)
         hyperbola = self.exponent, initial, initial / self._eur, self.failure_ratio
         dilation = math.sin(math.radians(self.dilation))
         return Surfaces(sine, cohesion, cohesion + sine * self._pressure(units), *hyperbola, dilation, 1.0, 0.0)
 
     def _without_cap(self, units: Units, cone: Surfaces) -> tuple[float, float]:
         """The strains of volume and of shear for each unit of vertical stress, along K0 at the reference pressure."""
-        k0, top = self.past.k0_nc, self._pressure(units)
+        k0 = self.past.k0_nc
+        top = self._pressure(units)
         low, high = (slip_to_hold(cone, (stress, k0 * stress, k0 * stress)) for stress in (0.9999 * top, 1.0001 * top))
-        slip, sine = (high - low) / (2e-4 * top), dilatancy(cone, top, k0 * top)[0]
+        slip = (high - low) / (2e-4 * top)
+        sine = dilatancy(cone, top, k0 * top)[0]
         young = self._eur * scaled(cone, level(cone, k0 * top)[0])
         volume = (1 + 2 * k0) * (1 - 2 * self.poisson) / young - sine * slip
         return volume, 2 * (1 + self.poisson) * (1 - k0) / (3 * young) + (3 - sine) * slip / 6
@@ -148,9 +153,12 @@ class HardeningSoil(Preconsolidated, Frictional):
 
     def _with_cap(self, units: Units, initial: float) -> Surfaces:
         """The surfaces with an Ei, and with the cap that then gives `eoed` and `k0_nc`."""
-        cone, k0, top = self._cone(units, initial), self.past.k0_nc, self._pressure(units)
+        cone = self._cone(units, initial)
+        k0 = self.past.k0_nc
+        top = self._pressure(units)
         volume, shear = np.array([1, 2 / 3]) / (self.eoed or self.e50) - self._without_cap(units, cone)
-        mean, deviator = (1 + 2 * k0) / 3, 1 - k0
+        mean = (1 + 2 * k0) / 3
+        deviator = 1 - k0
         alpha = math.sqrt(deviator / mean * volume / shear)
         radius = math.hypot(mean, deviator / alpha)
         modulus = radius / (volume * scaled(cone, level(cone, radius * top)[0]))
@@ -202,7 +210,8 @@ class HardeningSoil(Preconsolidated, Frictional):
         return bulk_and_shear(self._eur, self.poisson)
 
     def stiffest_moduli(self, units: Units, stress: Array) -> Array:
-        cone, (bulk, shear) = self._cone(units), self.moduli(units)
+        cone = self._cone(units)
+        (bulk, shear) = self.moduli(units)
         levels = np.maximum((cone.cohesion + cone.sin_friction * minor_compression(stress)) / cone.reference, FLOOR)
         return (levels**self.exponent * max((self.g0 or 0) / shear, 1))[..., None] * [bulk, shear]
 
@@ -226,7 +235,8 @@ def _calibrated(soil: HardeningSoil, units: Units) -> Surfaces:
 
     stiffest = (1 - soil.failure_ratio / 2) / soil._eur  # the cone then adds no strain up to half the strength
     softest = 1 / soil._initial
-    compliance, bracket = stiffest, (stiffest, miss(stiffest), softest, miss(softest))
+    compliance = stiffest
+    bracket = (stiffest, miss(stiffest), softest, miss(softest))
     if bracket[3] <= MET:  # the cap is not reached
         return soil._with_cap(units, soil._initial)
     if bracket[1] >= 0:  # the cap alone is too soft

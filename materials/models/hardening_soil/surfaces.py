@@ -25,10 +25,12 @@ from materials.kernels.spectral import OWN
 from materials.kernels.tensors import Triple
 
 FLOOR = 0.02  # the least (s3 + a) / (pref + a), so that soil at the surface has some stiffness
-ONSET, STEEPEST = 0.75, 10  # dilation starts at this share of sin phi, and sin psi_m rises no faster than this
+ONSET = 0.75  # of sin phi: where dilation starts
+STEEPEST = 10  # sin psi_m rises no faster than this, so that it has no jump there
 OPENING = 10  # in mean tension the cap opens by so many times it, and leaves the stress to the cut-off
 NEARLY_ONE = 0.9999  # the most of qa that the hyperbola is asked for
-NEWTON_STEPS, POLISHING = 10, 5  # before the slow and sure method takes over, and after it
+NEWTON_STEPS = 10  # before the slow and sure method takes over
+POLISHING = 5  # Newton steps after it
 SLIP, DILATION, UNITS = (0.5, 0.0, -0.5), (0.5, 0.0, 0.5), ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 BY_RATE = 3  # the column of the derivative, after those for the trial stresses, that is for log(rate)
 
@@ -79,8 +81,8 @@ def _hyperbola(soil: Surfaces, value: float) -> tuple[float, float]:
 def slip_to_hold(soil: Surfaces, stress: Triple) -> float:
     """The gp at which the cone passes through a stress."""
     asymptote, initial = _hyperbola(soil, level(soil, stress[2])[0])
-    share = min((stress[0] - stress[2]) / asymptote, NEARLY_ONE)
-    return max(2 * asymptote / initial * (share / (1 - share) - soil.initial_ratio * share), 0.0)
+    q_ratio = min((stress[0] - stress[2]) / asymptote, NEARLY_ONE)
+    return max(2 * asymptote / initial * (q_ratio / (1 - q_ratio) - soil.initial_ratio * q_ratio), 0.0)
 
 
 @subroutine
@@ -91,9 +93,13 @@ def _cone(soil: Surfaces, slip: float, minor: float) -> Triple:
     g = slip * initial / (2 * asymptote)
     b = 1 - soil.initial_ratio + g
     root = math.sqrt(b * b + 4 * soil.initial_ratio * g)
-    share = 2 * g / (b + root) if b > 0 else (root - b) / (2 * soil.initial_ratio)
-    rise = (1 - share) / root
-    return asymptote * share, rise * initial / 2, slope * asymptote / value * (share + rise * g * (soil.exponent - 1))
+    q_ratio = 2 * g / (b + root) if b > 0 else (root - b) / (2 * soil.initial_ratio)
+    rise = (1 - q_ratio) / root
+    return (
+        asymptote * q_ratio,
+        rise * initial / 2,
+        slope * asymptote / value * (q_ratio + rise * g * (soil.exponent - 1)),
+    )
 
 
 @subroutine
@@ -101,17 +107,19 @@ def dilatancy(soil: Surfaces, major: float, minor: float) -> Triple:
     """sin psi_m, and its derivatives by s1 and s3."""
     sine, most = soil.sin_friction, soil.sin_dilation
     strength = 2 * soil.cohesion + (major + minor) * sine
-    share = (major - minor) / strength if strength > 0 else 1.0  # sin phi_m / sin phi
-    if share >= 1 or share <= ONSET or most == 0:
-        return most * (share >= 1), 0.0, 0.0
+    mobilised = (major - minor) / strength if strength > 0 else 1.0  # sin phi_m / sin phi
+    if mobilised >= 1 or mobilised <= ONSET or most == 0:
+        return most * (mobilised >= 1), 0.0, 0.0
     critical = (sine - most) / (1 - sine * most)
-    rowe = (share * sine - critical) / (1 - share * sine * critical)
-    rise = sine * (1 - critical**2) / (1 - share * sine * critical) ** 2
-    if rowe > STEEPEST * (share - ONSET):
-        rowe, rise = STEEPEST * (share - ONSET), STEEPEST
+    rowe = (mobilised * sine - critical) / (1 - mobilised * sine * critical)
+    rise = sine * (1 - critical**2) / (1 - mobilised * sine * critical) ** 2
+    if rowe > STEEPEST * (mobilised - ONSET):
+        rowe = STEEPEST * (mobilised - ONSET)
+        rise = STEEPEST
     if rowe <= 0:
         return 0.0, 0.0, 0.0
-    by_gap, by_mean = rise / strength, rise * share * sine / strength
+    by_gap = rise / strength
+    by_mean = rise * mobilised * sine / strength
     return rowe, by_gap - by_mean, -by_gap - by_mean
 
 
@@ -207,12 +215,15 @@ def _with_slip(soil: Surfaces, step: Step, trial: Triple, multiplier: float) -> 
 @subroutine
 def _by_brackets(soil: Surfaces, step: Step, trial: Triple) -> Triple:
     """The unknowns, each found inside the search for the next. It is needed for large steps at low stress."""
-    bracket, multiplier = (0.0, 0.0, 0.0, 0.0), 0.0
+    bracket = (0.0, 0.0, 0.0, 0.0)
+    multiplier = 0.0
     for attempt in range(MAX_TRIES):
         stress, unknowns = _with_slip(soil, step, trial, multiplier)
-        radius, mean = cap_to_hold(soil, stress), max((stress[0] + stress[1] + stress[2]) / 3, 0.0)
+        radius = cap_to_hold(soil, stress)
+        mean = max((stress[0] + stress[1] + stress[2]) / 3, 0.0)
         modulus = step.rate * soil.cap_modulus * scaled(soil, level(soil, (radius + step.cap) / 2)[0])
-        miss, closed = radius - step.cap - modulus * multiplier * mean, bracket[1] * bracket[3] < 0
+        miss = radius - step.cap - modulus * multiplier * mean
+        closed = bracket[1] * bracket[3] < 0
         miss += OPENING * min((stress[0] + stress[1] + stress[2]) / 3, 0.0)
         if (attempt == 0 and miss <= 0) or (closed and found(bracket, multiplier, miss)):
             break
@@ -237,11 +248,13 @@ def harden(
         stress, weights, of_mean, of_shear, edge = _stress_of(soil, step, trial, unknowns)
         deviator, by_slip, by_minor = _cone(soil, step.slip + step.rate * slip, stress[2])
         sine, sine_by_major, sine_by_minor = dilatancy(soil, stress[0], stress[2])
-        mean, shearing = max((stress[0] + stress[1] + stress[2]) / 3, 0.0), _dot(weights, stress)
+        mean = max((stress[0] + stress[1] + stress[2]) / 3, 0.0)
+        shearing = _dot(weights, stress)
         radius = math.sqrt(mean**2 + shearing**2) + 1e-300
         value, slope = level(soil, (radius + step.cap) / 2)
         modulus = step.rate * soil.cap_modulus * (scaled(soil, value) if multiplier or radius > step.cap else 1.0)
-        over_cone, over_cap = stress[0] - stress[2] - deviator, radius - step.cap - modulus * multiplier * mean
+        over_cone = stress[0] - stress[2] - deviator
+        over_cap = radius - step.cap - modulus * multiplier * mean
         over_cap += OPENING * min((stress[0] + stress[1] + stress[2]) / 3, 0.0)
         on_cone = 1.0 * (over_cone + step.shear * slip > 1e-11 * size)
         on_cap = 1.0 * (over_cap + step.bulk * radius * multiplier > 1e-11 * size)

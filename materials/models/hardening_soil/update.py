@@ -34,9 +34,8 @@ from materials.models.preconsolidation import Past, past_stress
 
 STATE = np.dtype([("cone", float), ("cap", float)])
 SMALL_STATE = np.dtype([("cone", float), ("cap", float), ("softest", float), ("offsets", float, (COUNT, 6))])
-# In the logarithm of the moduli: a change over an increment that is ignored, which spares small steps the iteration;
-# and the most that is allowed.
-NEGLIGIBLE, MOST = 2e-3, 1.5
+NEGLIGIBLE = 2e-3  # a change of log(moduli) in an increment that is ignored, which spares small steps the iteration
+MOST = 1.5  # the greatest such change
 MAX_PASSES = 120
 BY_SECOND = BY_RATE + 1  # the column for what the second return adds to the derivative by log(moduli)
 GRADIENT, SPARE, STIFFENING = OWN + 3, OWN + 4, OWN + 5  # rows of the scratch
@@ -96,11 +95,13 @@ def _add_changes_of_moduli(
     step: Step, before: Array, stress: Array, by_minor: float, power: float, work: Array, tangent: Array
 ) -> None:
     """The moduli depend on the strain through the bricks, and on the last s3. `power` is that of the hardening rate."""
-    size, mean = len(stress), (stress[0] - before[0] + stress[1] - before[1] + stress[2] - before[2]) / 3
+    size = len(stress)
+    mean = (stress[0] - before[0] + stress[1] - before[1] + stress[2] - before[2]) / 3
     for i in range(size):  # the elastic strain
         change = stress[i] - before[i]
         work[SPARE, i] = (change - mean) / (2 * step.shear) + mean / (3 * step.bulk) if i < 3 else change / step.shear
-    normal, along = (dyad(work, 0, 0), dyad(work, 1, 1), dyad(work, 2, 2)), 0.0
+    normal = (dyad(work, 0, 0), dyad(work, 1, 1), dyad(work, 2, 2))
+    along = 0.0
     for i in range(size):
         by_moduli = by_rate = 0.0
         for j in range(size):
@@ -110,7 +111,8 @@ def _add_changes_of_moduli(
             by_moduli += work[MATRIX + k, BY_SECOND] * normal[k][i]
         for j in range(size):
             tangent[i, j] += (by_moduli + power * by_rate) * work[GRADIENT, j]
-        work[STIFFENING, i], along = by_moduli, along - by_minor * normal[0][i] * (1 + (i > 2)) * by_moduli
+        work[STIFFENING, i] = by_moduli
+        along = along - by_minor * normal[0][i] * (1 + (i > 2)) * by_moduli
     for j in range(size):
         minor = 0.0
         for i in range(size):
@@ -124,10 +126,18 @@ def _update(
     law: Hardening, point: Point, before: Array, strain: Array, state: Any, small: Triple, stress: Array, tangent: Array
 ) -> int:
     """`small` is G / Gur, the multiplier on hardening, and the power of the first that the second is."""
-    soil, work, minor = law.surfaces, point.work, -extremes(before)[0]
+    soil = law.surfaces
+    work = point.work
+    minor = -extremes(before)[0]
     start = level(soil, minor)[0]
-    first, cap = small[0] * scaled(soil, start), max(state.cap, FLOOR * soil.reference)
-    unknowns, change, last_change, last_miss, low, high = (0.0, 0.0, 0.0), 0.0, 0.0, 0.0, -MOST - 1, MOST + 1
+    first = small[0] * scaled(soil, start)
+    cap = max(state.cap, FLOOR * soil.reference)
+    unknowns = (0.0, 0.0, 0.0)
+    change = 0.0
+    last_change = 0.0
+    last_miss = 0.0
+    low = -MOST - 1
+    high = MOST + 1
     for attempt in range(MAX_PASSES):
         scale = first * math.exp(change) if attempt else first
         step = Step(scale * law.bulk, scale * law.shear, state.cone, cap, small[1])
@@ -136,7 +146,8 @@ def _update(
         hardened, unknowns = harden(soil, step, _flipped(trial), unknowns, work, len(tangent) > 0)
         if not hardened[0] >= hardened[2] - 1e-9 * cap:
             return FAILED
-        line, tension = line_at(law.strength, point), law.strength.tension
+        line = line_at(law.strength, point)
+        tension = law.strength.tension
         result, status = return_principal(line, tension, _flipped(hardened), step.bulk, step.shear, work)
         wanted, by_minor = _stiffening(soil, start, minor, -result[0])
         miss = wanted - change
@@ -144,7 +155,8 @@ def _update(
             break
         low, high = (change, high) if miss > 0 else (low, change)
         ahead = change - miss * (change - last_change) / (miss - last_miss) if attempt else wanted
-        last_change, last_miss = change, miss
+        last_change = change
+        last_miss = miss
         change = ahead if low < ahead < high and (attempt < 8 or attempt % 2) else (low + high) / 2
     else:
         return FAILED
@@ -190,6 +202,7 @@ def _start(law: Hardening, stress: Array, cone: Array, cap: Array, in_ground: bo
 
 def start(law: Hardening | SmallStrain, stress: Array, state: Array, in_ground: bool) -> None:
     """Both surfaces hold the stress, and the cap holds that of the past too. New bricks have slack strings."""
-    cone, cap = state["cone"].copy(), state["cap"].copy()
+    cone = state["cone"].copy()
+    cap = state["cap"].copy()
     _start(law.soil if isinstance(law, SmallStrain) else law, stress, cone, cap, in_ground, np.zeros((WORK_ROWS, 6)))
     state["cone"], state["cap"] = cone, cap

@@ -15,7 +15,7 @@ from fem.model.definition import STRUCTURES
 from fem.model.meshing import edges_of
 from fem.model.tables.kinds import Kind
 from fem.model.tables.supports_loads import OnEdges
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 
 Readings = dict[str, dict[str, Array]]  # by name, then x, y and each force
 
@@ -33,7 +33,7 @@ class Structures(ABC):
     """All the structures of one table of the model, as parts."""
 
     table: ClassVar[str]
-    ground: Ground
+    ground: GroundParts
     parts: Sequence[Part]
 
     @property
@@ -69,7 +69,8 @@ class Structures(ABC):
         for name, part, chosen, positions in self.pieces():
             if chosen.any() and (same := [piece for piece in known if piece.name == name]):
                 tree = KDTree(np.vstack([piece.positions[piece.chosen].reshape(-1, 2) for piece in same]))
-                stress, taken = part.committed["stress"].copy(), [p.part.committed["stress"][p.chosen] for p in same]
+                stress = part.committed["stress"].copy()
+                taken = [p.part.committed["stress"][p.chosen] for p in same]
                 stress[chosen] = np.vstack([rows.reshape(-1, stress.shape[2]) for rows in taken])[
                     tree.query(positions[chosen])[1]
                 ]

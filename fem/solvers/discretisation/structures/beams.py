@@ -13,15 +13,15 @@ from elements.shapes import EDGES
 from fem.errors import InputError
 from fem.model.meshing import directed, edges_of
 from fem.model.tables.structures import Beam as BeamTable
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
 from meshes.geometry2d import chainages, place, project
 from meshes.mesh import pair_keys
 
-# The shear stiffness is so many times the axial one, or the bending one over the span squared. Shear then deflects a
-# beam by under a thousandth of what bending does.
-OVER_AXIAL, OVER_BENDING = 10, 1e5
+# With this shear stiffness, shear deflects a beam by under a thousandth of what bending does.
+OVER_AXIAL = 10  # times the axial stiffness
+OVER_BENDING = 1e5  # times the bending stiffness over the span squared
 REACH = 0.05  # of an element's length: how far from a beam the end of a cable that is tied to it may be
 ELEMENTS_OUTSIDE = 24  # along a beam that is wholly out of the ground
 
@@ -29,10 +29,14 @@ ELEMENTS_OUTSIDE = 24  # along a beam that is wholly out of the ground
 class Beams(Structures):
     table = "beams"
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground, self.names, self.parts = ground, list(ground.model.beams), []
+    def __init__(self, ground: GroundParts) -> None:
+        self.ground = ground
+        self.names = list(ground.model.beams)
+        self.parts = []
         self.carrier = ground.cut.left  # the nodes that a beam on each of the mesh's edges would have
-        self.edges, self.owner, self.nodes = np.empty(0, dtype=int), np.empty(0, dtype=int), ground.cut.left[:0]
+        self.edges = np.empty(0, dtype=int)
+        self.owner = np.empty(0, dtype=int)
+        self.nodes = ground.cut.left[:0]
         self.rotations = self.nodes
         if not self.names:
             return
@@ -42,17 +46,17 @@ class Beams(Structures):
         self._free_from_joints()
         self._loose: list[int] = np.unique(self.carrier[self.edges]).tolist()
         nodes = [self._elements(name, table, own) for name, table, own in zip(self.names, tables, edges, strict=True)]
-        self.nodes, self.owner = np.concatenate(nodes), np.repeat(np.arange(len(nodes)), [len(rows) for rows in nodes])
+        self.nodes = np.concatenate(nodes)
+        self.owner = np.repeat(np.arange(len(nodes)), [len(rows) for rows in nodes])
         # Beams that meet share a rotation, unless one is hinged.
         hinge = np.array([index + 1 if table.hinged else 0 for index, table in enumerate(tables)])[self.owner]
         joints, joint = np.unique(self.nodes * (len(tables) + 1) + hinge[:, None], return_inverse=True)
         lengths = np.linalg.norm(ground.xy[self.nodes[:, 1]] - ground.xy[self.nodes[:, 0]], axis=1)
         rotations = ground.unknowns.add_block("rotation", len(joints), scale=1 / lengths.mean())
-        self.rotations, spans = rotations[joint.reshape(self.nodes.shape)], np.bincount(self.owner, lengths)
-        self.spans, self.stiffness = (
-            spans,
-            {name: table.of(table.thickness) for name, table in ground.model.beams.items()},
-        )
+        self.rotations = rotations[joint.reshape(self.nodes.shape)]
+        spans = np.bincount(self.owner, lengths)
+        self.spans = spans
+        self.stiffness = {name: table.of(table.thickness) for name, table in ground.model.beams.items()}
         self.part = Beam(self.nodes, self.rotations, ground.unknowns, self._sections())
         capacities = np.array([(limit(table.axial_capacity), limit(table.moment_capacity)) for table in tables])
         self.part.capacity[..., [STRETCH, CURVATURE, OUT_OF_PLANE, HOOP_CURVATURE]] = np.tile(capacities, 2)[
@@ -103,7 +107,9 @@ class Beams(Structures):
 
     def _elements(self, name: str, table: BeamTable, edges: Array) -> Array:
         """In order along the line, if there is one."""
-        ground, mesh, nodes = self.ground, self.ground.mesh, self.carrier[edges]
+        ground = self.ground
+        mesh = self.ground.mesh
+        nodes = self.carrier[edges]
         if table.group or not table.line:
             nodes = directed(mesh, table, edges, nodes)
             starts, ends = (np.bincount(column, minlength=len(ground.xy)) for column in nodes[:, :2].T)
@@ -112,7 +118,8 @@ class Beams(Structures):
                 raise InputError(f"beams.{name}.group", cause, "draw them all one way, or give a line")
             return nodes
         flipped = nodes[:, [1, 0, 2][: nodes.shape[1]]]
-        line, runs = np.array(table.line), []
+        line = np.array(table.line)
+        runs = []
         length = chainages(line)[-1]
         for start, end in pairwise(line):
             if (span := float(np.linalg.norm(end - start))) <= mesh.tolerance:
@@ -135,7 +142,9 @@ class Beams(Structures):
 
     def _outside(self, name: str, ends: Array, size: float) -> Array:
         """Elements across a stretch with no ground, with a node wherever something else meets it."""
-        model, mesh, span = self.ground.model, self.ground.mesh, float(np.linalg.norm(ends[1] - ends[0]))
+        model = self.ground.model
+        mesh = self.ground.mesh
+        span = float(np.linalg.norm(ends[1] - ends[0]))
         if (Probes.at(mesh, ends[0] + np.outer([0.25, 0.5, 0.75], ends[1] - ends[0]), reach=1e-6).cells >= 0).any():
             cause = "it crosses cells of the mesh"
             raise InputError(f"beams.{name}.line", cause, "on an imported mesh, lay it along edges and end it at nodes")
@@ -148,7 +157,9 @@ class Beams(Structures):
         runs = [
             np.linspace(a, b, width * int(np.ceil((b - a) * span / size - 1e-6)) + 1)[1:] for a, b in pairwise(stops)
         ]
-        chain = np.array([self._node(ends[0] + share * (ends[1] - ends[0])) for share in np.concatenate([[0], *runs])])
+        chain = np.array(
+            [self._node(ends[0] + fraction * (ends[1] - ends[0])) for fraction in np.concatenate([[0], *runs])]
+        )
         return np.column_stack(
             [chain[:-1:width], chain[width::width], chain[1::2]][: width + 1] if width == 2 else [chain[:-1], chain[1:]]
         )
@@ -194,8 +205,8 @@ class Beams(Structures):
         """The nodes and weights that give a beam's movement at a point on it."""
         rows = self.nodes_of(name)
         start, end = self.ground.xy[rows[:, 0]], self.ground.xy[rows[:, 1]]
-        share = np.clip(np.einsum("ei,ei->e", point - start, end - start) / np.square(end - start).sum(axis=1), 0, 1)
-        weights = EDGES[rows.shape[1]].values(2 * share[:, None] - 1)
+        fraction = np.clip(np.einsum("ei,ei->e", point - start, end - start) / np.square(end - start).sum(axis=1), 0, 1)
+        weights = EDGES[rows.shape[1]].values(2 * fraction[:, None] - 1)
         misses = np.linalg.norm(np.einsum("ea,eai->ei", weights, self.ground.xy[rows]) - point, axis=1)
         best = misses.argmin()
         if misses[best] > REACH * np.linalg.norm(end[best] - start[best]):

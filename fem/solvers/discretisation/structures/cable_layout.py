@@ -10,7 +10,7 @@ from numpy import ndarray as Array
 
 from fem.errors import InputError
 from fem.model.tables.cables import FIXED, GROUND, Cable
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.beams import Beams
 from meshes.geometry2d import chainages, cross
@@ -32,8 +32,9 @@ class Layout:
     bonded: Array  # the length of bond that each element has, by element
 
 
-def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, pulled: bool) -> Layout:
-    key, mesh = f"cables.{name}", ground.mesh
+def lay_out(ground: GroundParts, beams: Beams, name: str, cable: Cable, path: Array, pulled: bool) -> Layout:
+    key = f"cables.{name}"
+    mesh = ground.mesh
     corners = chainages(path)
 
     def place(chainage: Array) -> Array:
@@ -45,7 +46,8 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, 
     crossings, between_regions = map(np.concatenate, zip(*found, strict=True))
     stops = _distinct([*corners, free, *crossings[between_regions & (crossings > free)]], 1e-5 * corners[-1])
     hosts = ground.probes(place((stops[1:] + stops[:-1]) / 2), reach=1e-4).cells
-    chainage, bonded = [stops[:1]], []
+    chainage = [stops[:1]]
+    bonded = []
     for (start, end), host in zip(pairwise(stops), hosts, strict=True):
         held = host >= 0 and (start + end) / 2 > free
         marks = _distinct([start, *crossings[(crossings > start) & (crossings < end)], end], 1e-3 * (end - start))
@@ -61,7 +63,8 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, 
         stations = np.interp(steps, np.arange(len(marks)), marks) if cable.bond is None else stations
         chainage.append(stations[1:])
         bonded.append(np.diff(stations) * held)
-    along, bond = np.concatenate(chainage), np.concatenate(bonded)
+    along = np.concatenate(chainage)
+    bond = np.concatenate(bonded)
     if not bond.any() and not cable.tail:
         raise InputError(f"{key}.line", "no bonded length lies in the ground", "check the line against the regions")
     xy = place(along)
@@ -72,7 +75,8 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, 
         slips[end] &= tie is None
         if tie is not None and tie in beams.names:
             rows, values = beams.tie(f"{key}.{word}", tie, xy[end])
-            nodes[end, : len(rows)], weights[end] = rows, np.pad(values, (0, weights.shape[1] - len(rows)))
+            nodes[end, : len(rows)] = rows
+            weights[end] = np.pad(values, (0, weights.shape[1] - len(rows)))
         elif tie == FIXED:
             weights[end] = 0
         elif tie == GROUND and probes.cells[end] < 0:
@@ -86,17 +90,17 @@ def lay_out(ground: Ground, beams: Beams, name: str, cable: Cable, path: Array, 
     return Layout(xy, along, probes, nodes, weights, slips, bond)
 
 
-def _bearing(ground: Ground, probes: Probes, xy: Array, width: float | None) -> tuple[Array, Array]:
+def _bearing(ground: GroundParts, probes: Probes, xy: Array, width: float | None) -> tuple[Array, Array]:
     """Nodes and weights for the ground's movement at each point, or for its mean over a strip across the cable."""
     nodes, weights = probes.interpolation()
     if width is not None:
         along = np.gradient(xy, axis=0)
         if xy.shape[1] == 2:
             across = along[:, ::-1] * [-1, 1] / np.linalg.norm(along, axis=1, keepdims=True)
-            offsets = [share * across for share in (-0.4, -0.2, 0.2, 0.4)]
+            offsets = [fraction * across for fraction in (-0.4, -0.2, 0.2, 0.4)]
         else:  # round the bar, in two directions across it
             across = np.linalg.svd(along[:, None])[2]
-            offsets = [share * across[:, axis] for share in (-0.4, 0.4) for axis in (1, 2)]
+            offsets = [fraction * across[:, axis] for fraction in (-0.4, 0.4) for axis in (1, 2)]
         strips = [ground.probes(xy + width * offset).interpolation() for offset in offsets]
         nodes, weights = (np.hstack(arrays) for arrays in zip((nodes, weights), *strips, strict=True))
     weights[np.abs(weights) < 1e-5] = 0
@@ -117,11 +121,13 @@ def _crossings(mesh: Mesh, path: Array, corners: Array) -> tuple[Array, Array]:
     start = mesh.nodes[edges.nodes[:, 0]]
     chord = mesh.nodes[edges.nodes[:, 1]] - start
     parting = mesh.on_region_boundary
-    places, partings = [], []
+    places = []
+    partings = []
     for (first, last), (low, high) in zip(pairwise(path), pairwise(corners), strict=True):
         sine = cross(last - first, chord)
         sine = np.where(np.abs(sine) > 1e-6 * (high - low) * np.hypot(*chord.T), sine, np.nan)
-        on_path, on_edge = cross(start - first, chord) / sine, cross(start - first, last - first) / sine
+        on_path = cross(start - first, chord) / sine
+        on_edge = cross(start - first, last - first) / sine
         hit = (on_path > 0) & (on_path < 1) & (np.abs(on_edge - 0.5) < 0.5 + 1e-6)
         places.append(low + on_path[hit] * (high - low))
         partings.append(parting[hit])

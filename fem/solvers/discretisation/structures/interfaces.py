@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 
 from elements.interface import ALONG, ALONG_Z, FRICTION, NORMAL, Interface
 from fem.errors import InputError
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.probes import Probes
 from fem.solvers.discretisation.structures.base import Readings, Structures, reading
 from fem.solvers.discretisation.structures.beams import Beams
@@ -28,13 +28,20 @@ STIFFEST = 11  # the normal modulus over the shear modulus at a Poisson's ratio 
 class Interfaces(Structures):
     table = "interfaces"
 
-    def __init__(self, ground: Ground, beams: Beams) -> None:
-        self.ground, self.beams, self.names, self.parts = ground, beams, list(ground.joints), []
+    def __init__(self, ground: GroundParts, beams: Beams) -> None:
+        self.ground = ground
+        self.beams = beams
+        self.names = list(ground.joints)
+        self.parts = []
         if not self.names:
             return
-        edges, cut, tables = ground.opened, ground.cut, list(ground.model.interfaces.values())
+        edges = ground.opened
+        cut = ground.cut
+        tables = list(ground.model.interfaces.values())
         owner = np.repeat(np.arange(len(tables)), [len(own) for own in ground.joints.values()])
-        left, right, beam = ground.mesh.edges.left[edges], ground.mesh.edges.right[edges], np.isin(edges, beams.edges)
+        left = ground.mesh.edges.left[edges]
+        right = ground.mesh.edges.right[edges]
+        beam = np.isin(edges, beams.edges)
         for index in owner[~beam & (right < 0)]:
             cause = "it has ground on one side and nothing on the other"
             raise InputError(f"interfaces.{self.names[index]}", cause, "lay it between regions, or along a beam")
@@ -51,7 +58,8 @@ class Interfaces(Structures):
         self.given_stiffness = given[self.owner]
         strength = np.array([(t.cohesion, np.tan(np.radians(t.friction or 0)), t.tension) for t in tables])[self.owner]
         self.part = Interface(near, far, ground.unknowns, strength)
-        self.parts, self.shares = [self.part], np.array([table.share or 0.0 for table in tables])[self.owner]
+        self.parts = [self.part]
+        self.shares = np.array([table.share or 0.0 for table in tables])[self.owner]
         if ground.waters:
             self.part.excess = self._excess_beside
 
@@ -74,7 +82,8 @@ class Interfaces(Structures):
 
     def _take_shares(self, materials: Array, active: Array, present: Collection[str]) -> None:
         """Give each element that has a share its strength. Between two soils it follows the weaker."""
-        y, strength = self.part.positions[..., 1].mean(axis=1), self.part.strength.copy()
+        y = self.part.positions[..., 1].mean(axis=1)
+        strength = self.part.strength.copy()
         sides = np.full((*self.cells.shape, 2), np.inf)  # (element, side, cohesion and tan(friction))
         for index, material in enumerate(self.ground.materials):
             for side in (0, 1):

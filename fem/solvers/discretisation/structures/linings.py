@@ -10,15 +10,16 @@ from numpy import ndarray as Array
 from elements.membrane import ALONG, OUT_OF_PLANE, SHEAR, Membrane
 from fem.errors import InputError
 from fem.model.meshing import directed, edges_of, require_covered
-from fem.solvers.discretisation.ground import Faces, Ground
+from fem.solvers.discretisation.ground import Faces, GroundParts
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
 
 
 class Linings(Structures):
     table = "linings"
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground, mesh = ground, ground.mesh
+    def __init__(self, ground: GroundParts) -> None:
+        self.ground = ground
+        mesh = ground.mesh
         self.linings: dict[str, tuple[Faces, Membrane]] = {}
         for name, lining in ground.model.linings.items():
             edges = edges_of(mesh, f"linings.{name}", lining)

@@ -8,14 +8,14 @@ import numpy as np
 from numpy import ndarray as Array
 
 from elements.unit_cell import UnitCell
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, joined, limit, reading
 
 
 class Reinforcements(Structures):
     table = "reinforcements"
 
-    def __init__(self, ground: Ground) -> None:
+    def __init__(self, ground: GroundParts) -> None:
         self.ground = ground
         self.families: dict[str, list[UnitCell]] = {name: [] for name in ground.model.reinforcements}
         for name, bars in ground.model.reinforcements.items():

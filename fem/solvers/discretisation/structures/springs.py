@@ -10,15 +10,16 @@ from numpy import ndarray as Array
 from elements import spring
 from fem.errors import InputError
 from fem.model.meshing import edges_of, require_covered
-from fem.solvers.discretisation.ground import Ground
+from fem.solvers.discretisation.ground import GroundParts
 from fem.solvers.discretisation.structures.base import Readings, Structures, joined, reading
 
 
 class Springs(Structures):
     table = "springs"
 
-    def __init__(self, ground: Ground) -> None:
-        self.ground, mesh = ground, ground.mesh
+    def __init__(self, ground: GroundParts) -> None:
+        self.ground = ground
+        mesh = ground.mesh
         self.beds: dict[str, list[tuple[Array, spring.Springs]]] = {}  # each part, with the cells that it bears on
         for name, bed in ground.model.springs.items():
             edges = None if bed.covers_plane else edges_of(mesh, f"springs.{name}", bed)
