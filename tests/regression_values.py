@@ -38,7 +38,8 @@ def values_of(summary):
     for stage in summary["stages"]:
         found = {key: stage.get(key) for key in OF_A_STAGE} | {"share_carried": stage["share_carried"]}
         found["inflow"] = stage.get("seepage", {}).get("inflow")
-        for table in STRUCTURES:
+        at_limit = "factor_of_safety" in stage or "collapse_multiplier" in stage  # where forces are not unique
+        for table in [] if at_limit else STRUCTURES:
             for force in ("moment", "thrust", "force", "pressure"):
                 ends = [each.get(f"{end}_{force}") for each in stage.get(table, {}).values() for end in ("max", "min")]
                 found[f"{table}.{force}"] = max((abs(end) for end in ends if end), default=None)

@@ -1,5 +1,8 @@
 """Small models that many tests share."""
 
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -137,3 +140,8 @@ def layered(element, sand, **tables):
     )
     materials = dict(clay=ELASTIC | dict(k0=0.8), sand=sand | dict(unit_weight=17))
     return fem.Model(materials=materials, regions=regions, mesh=dict(element=element, size=1.3), **tables)
+
+
+def python(code, folder, **environment):
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
+    return subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)

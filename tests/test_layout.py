@@ -1,12 +1,8 @@
 import ast
-import os
-import shutil
-import subprocess
-import sys
 from graphlib import CycleError, TopologicalSorter
 
 import pytest
-from support import ROOT
+from support import ROOT, python
 
 # A module may import from its own layer and those before it.
 FEM_LAYERS = [
@@ -171,45 +167,6 @@ def test_each_kind_of_private_use_is_found(use):
     assert [found.split()[0] for found in foreign_privates(allowed + use)] == ["_record"]
 
 
-def python(code, folder, **environment):
-    environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
-    return subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
-
-
 def test_a_file_that_shadows_a_package_is_named(tmp_path):
     (tmp_path / "materials.py").write_text("steel = 1")
     assert f"{tmp_path / 'materials.py'} hides" in python("import fem", tmp_path).stderr
-
-
-CALL_A_KERNEL = """
-import numpy
-from materials.base.jit import kernel
-from materials.kernels.tensors import extremes
-print(kernel(extremes)(numpy.array([1., 2, 3, 0])))
-"""
-
-
-def test_compiling_is_announced_once_and_an_edited_callee_is_recompiled(tmp_path):
-    shutil.copytree(ROOT / "materials", tmp_path / "materials", ignore=shutil.ignore_patterns("__pycache__"))
-    header = "from materials.base.jit import kernel\n"
-    callee = tmp_path / "materials" / "kernels" / "callee.py"
-    callee.write_text(header + "@kernel\ndef inner(): return 1\n")
-    caller = header + "from materials.kernels.callee import inner\n@kernel\ndef outer(): return inner()\n"
-    (tmp_path / "materials" / "caller.py").write_text(caller)
-
-    def run():
-        done = python(
-            "from materials.caller import outer; print(outer())", tmp_path, TERRAFEM_CACHE=str(tmp_path / "c")
-        )
-        return done.stdout.strip(), done.stderr.count("compiling")
-
-    assert [run(), run()] == [("1", 1), ("1", 0)]
-    callee.write_text(header + "@kernel\ndef inner(): return 22\n")
-    assert run() == ("22", 1)
-
-
-def test_kernels_run_with_no_writable_cache(tmp_path):
-    (tmp_path / "file").touch()
-    done = python(CALL_A_KERNEL, tmp_path, TERRAFEM_CACHE=str(tmp_path / "file" / "cache"))
-    assert done.stdout.strip() == "(3.0, 1.0)"
-    assert done.stderr.count("is not writable") == 1

@@ -19,10 +19,12 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Some of these are private to numba, so pyproject.toml bounds its version, and the tests check what they do.
 # error_model: a division by zero gives inf or NaN, which the solver detects, instead of an exception.
 # _nrt: no reference counting, which otherwise costs more than the arithmetic. Callers supply any scratch arrays.
 FLAGS: dict[str, Any] = {
@@ -64,6 +66,17 @@ def source_hash(package: str) -> str:
     return digest.hexdigest()[:16]
 
 
+class _ForgivingCache(FunctionCache):
+    """A file that is empty or damaged, as after a full disk or a power cut, counts as missing."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # damaged bytes can make pickle raise anything
+            self.flush()
+            return None
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It may call subroutines of its own package and of `materials`."""
     root = _cache_root()
@@ -72,7 +85,9 @@ def kernel(function: Function) -> Function:
     if root is not None:
         config.CACHE_DIR = str(root / source_hash(function.__module__.partition(".")[0]))
     try:
-        compiled = numba.njit(cache=root is not None, **FLAGS)(function)
+        compiled = numba.njit(**FLAGS)(function)
+        if root is not None:
+            vars(compiled)["_cache"] = _ForgivingCache(function)
     finally:
         config.CACHE_DIR = before
     _KERNELS.add(compiled)

@@ -98,7 +98,7 @@ def test_circles_may_cross_and_touch():
 @pytest.mark.parametrize("element", ["q8", "t6"])
 def test_automatic_sizes_favour_the_slope(element):
     mesh = generate([Area("ground", SLOPE)], element=element, size=None)
-    assert mesh.cell_count == pytest.approx(1000, rel=0.3)
+    assert mesh.cell_count == pytest.approx(1000, rel=0.1)
     assert size_near(mesh, (40, 5)) < size_near(mesh, (28, 9)) < 0.7 * size_near(mesh, (2, 2))
 
 
@@ -206,7 +206,7 @@ def test_the_users_session_and_ours_do_not_change_each_others_mesh():
         assert np.array_equal(slope().nodes, ours)
         mesh.generate(2)
         assert np.array_equal(mesh.getNodes()[1], theirs)
-    assert size_near(slope(), (10, 7)) == pytest.approx(2, rel=0.25)
+    assert size_near(slope(), (10, 7)) == pytest.approx(2, rel=0.05)
 
 
 @pytest.mark.parametrize("session", [nullcontext, users_session])

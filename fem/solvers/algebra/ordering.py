@@ -9,9 +9,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from cvxopt import amd, matrix, spmatrix
 from numpy import ndarray as Array
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
+from scipy.sparse.linalg import spilu
 
 from materials.base.jit import kernel
 
@@ -73,9 +73,12 @@ def eliminate(elements: Array, equations: Array, size: int) -> Tree:
 
 
 def _minimum_degree(graph: csr_array) -> Array:
-    lower = graph.T.tocsr().tocoo()  # the conversion sorts each row, and cvxopt is slow with entries out of order
-    rows, columns = (matrix(index[lower.col >= lower.row].astype(np.int64)) for index in (lower.col, lower.row))
-    return np.asarray(amd.order(spmatrix(1.0, rows, columns, graph.shape))).ravel().astype(np.int64)
+    """SuperLU's multiple minimum degree. SciPy gives it only with a factorisation, so that is made to drop all fill."""
+    matrix = csc_array((np.full(len(graph.indices), -1e-9), graph.indices, graph.indptr), shape=graph.shape)
+    matrix.setdiag(1.0)
+    options = dict(SymmetricMode=True)
+    factor = spilu(matrix, 1.0, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options=options)
+    return np.argsort(factor.perm_c).astype(np.int64)
 
 
 @kernel

@@ -235,7 +235,7 @@ def test_soft_clay_has_the_strength_of_its_simulated_test():
     clay = dict(model="hardening_soil", unit_weight=14.5, e50=4000, eoed=3000, eur=16000, exponent=1)
     test = fem.triaxial(clay | dict(cohesion=9, friction=24, ocr=1.1, drainage="undrained"), 0.5, 0.3)
     in_ground = results.stage("safety").at("undrained_strength", (28, -0.1))
-    assert 9 * math.cos(math.radians(24)) < in_ground == pytest.approx(test.deviator[-1] / 2, rel=0.2)
+    assert 9 * math.cos(math.radians(24)) < in_ground == pytest.approx(test.deviator[-1] / 2, rel=0.01)
 
 
 def test_hardening_soil_takes_an_undrained_strength():

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
 from support import grid_mesh
+from threadpoolctl import threadpool_info, threadpool_limits
 
+from fem.solvers.algebra.blas import one_thread
 from fem.solvers.algebra.factor import Factor, Singular
 from fem.solvers.algebra.pattern import Pattern
 
@@ -49,3 +51,17 @@ def test_solutions_match_a_dense_solver(kind, seed):
 def test_a_matrix_that_cannot_be_factorised_is_refused(matrix, definite):
     with pytest.raises(Singular):
         assembled([np.array([[0, 1]])], [np.array([matrix], dtype=float)], 2, definite)
+
+
+def test_one_thread_lasts_until_its_last_user_leaves_in_whatever_order():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    with threadpool_limits(2, "blas"):
+        before, first, second = threads(), one_thread(), one_thread()
+        first.__enter__()
+        second.__enter__()
+        first.__exit__(None, None, None)
+        assert threads() == {1}
+        second.__exit__(None, None, None)
+        assert threads() == before

@@ -119,7 +119,7 @@ def test_an_anchor_holds_its_pretension_and_is_then_locked_off():
     jack, load = block(WEIGHTLESS, "q8", **tables).solve().stages
     assert jack.structure("anchor")["force"][0] == pytest.approx(300)
     assert jack.summary()["reactions"]["base"]["y"] == pytest.approx(0, abs=1e-3)
-    assert 300 - load.structure("anchor")["force"][0] == pytest.approx(2e5 * 20 / CONSTRAINED, rel=0.15)
+    assert 300 - load.structure("anchor")["force"][0] == pytest.approx(2e5 * 20 / CONSTRAINED, rel=0.01)
 
 
 def test_a_curved_cable_acts_as_a_pulley():

@@ -76,7 +76,20 @@ def test_cam_clays_undrained_strength_is_that_of_its_critical_state(ocr):
 
 
 def test_soft_hardening_soil_is_weaker_undrained_than_mohr_coulomb_says():
-    coulombs, triaxial = 100 * math.sin(math.radians(25)), fem.triaxial(CLAY | WET, 100, 0.3).deviator[-1] / 2
-    strength = strip(CLAY).at("undrained_strength", (5, 5))
-    assert strength < 0.85 * coulombs
-    assert strength == pytest.approx(triaxial, rel=0.2)
+    """The strength that a safety stage takes is that at which one cell ends, when it is squeezed in plane strain."""
+    top, side = [[0, 1], [1, 1]], [[1, 0], [1, 1]]
+    squeezed = on_mesh(
+        grid_mesh([0, 1], [0, 1], "q8"),
+        CLAY | dict(unit_weight=0, drainage="undrained"),
+        supports=dict(base=dict(line=[[0, 0], [1, 0]], fix=["y"]), axis=dict(line=[[0, 0], [0, 1]], fix=["x"])),
+        loads=dict(
+            side=dict(line=side, pressure=100), top=dict(line=top, pressure=100), ram=dict(line=top, move=dict(y=-0.25))
+        ),
+        stages=[
+            dict(name="cell", initial="uniform", stress=dict(x=-100, y=-100, z=-100)),
+            dict(name="shear", add=["ram"], steps=100),
+        ],
+    ).solve()
+    radius = (squeezed.stage().at("s1", (0.5, 0.5)) - squeezed.stage().at("s3", (0.5, 0.5))) / 2
+    assert strip(CLAY).at("undrained_strength", (5, 5)) == pytest.approx(radius, rel=0.03)
+    assert radius < 0.85 * 100 * math.sin(math.radians(25))

@@ -23,7 +23,7 @@ def test_the_reinforced_row_of_table_2():
         result["vertical_distortion"],
         result["horizontal_distortion"],
     ]
-    assert computed == pytest.approx([-0.5734, 0.7214, 0.0012, 0.00065], rel=0.25)
+    assert computed == pytest.approx([-0.5734, 0.7214, 0.0012, 0.00065], rel=0.15)
     assert stage["iterations"] <= 8 * stage["increments"]
     assert stage["reactions"]["symmetry"]["z"] == 0
     assert sum(reaction["y"] for reaction in stage["reactions"].values()) == pytest.approx(

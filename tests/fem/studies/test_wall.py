@@ -39,13 +39,14 @@ def test_on_rigid_rock_the_creep_pressure_bends_the_wall_as_a_cantilever():
     )
 
 
-def test_the_factors_are_checked_and_lie_near_the_hand_calculation():
+def test_the_factors_are_checked_against_their_targets():
     wall = LOW.replace({"wall.safety": True, "materials.stabilised.cohesion": 200}).solve().summary()["wall"]
     assert 1 < wall["seismic_factor_of_safety"] < wall["static_factor_of_safety"]
     assert wall["checks"]["static factor of safety"] == dict(
         value=wall["static_factor_of_safety"], target=2, bound="at least", passes=True
     )
-    assert wall["static_factor_of_safety"] == pytest.approx(wall["checks"]["static internal planes"]["value"], rel=0.3)
+    # The hand check gives the straps no credit, so it is the lower.
+    assert wall["checks"]["static internal planes"]["value"] < wall["static_factor_of_safety"]
 
 
 def test_a_failed_check_is_a_warning():

@@ -65,7 +65,7 @@ def test_the_error_falls_with_the_square_of_the_cell_size():
         degree(column(wait(5, steps=100), cells=cells)) - 0.002 * (1 - terzaghi(0.05)) - terzaghi(0.05)
         for cells in (5, 10)
     )
-    assert coarse / fine == pytest.approx(4, rel=0.3)
+    assert np.log2(coarse / fine) == pytest.approx(2, abs=0.2)
 
 
 def test_the_end_is_drained_and_its_time_is_that_of_one_percent():

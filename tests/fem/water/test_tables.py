@@ -41,15 +41,17 @@ def test_a_drowned_slope_has_the_factor_of_a_buoyant_one():
 def test_each_region_can_have_its_own_table():
     """Perched water on a dry layer, over an artesian one."""
     boxes = dict(dry=(0, 3, 10, 7), artesian=(0, 0, 10, 3))
-    water = level(9, regions=dict(dry=[], artesian=[[0, 15]]))
+    water = level(9, regions=dict(dry=[], artesian=[[0, 14]]))
     points = dict(perched=[5, 8], dry=[5, 5], artesian=[5, 1])
     results = block(HEAVY, "q8", boxes, water=water, points=points, stages=K0).solve()
     stage = results.stage().summary()
     found = {name: (point["pore_pressure"], -point["syy"]) for name, point in stage["points"].items()}
-    expected = dict(perched=(10, 36 - 10), dry=(0, 56 + 32), artesian=(140, 120 + 40 - 140))
+    expected = dict(perched=(10, 36 - 10), dry=(0, 56 + 32), artesian=(130, 120 + 40 - 130))
     assert found == {name: pytest.approx(values, abs=1e-6) for name, values in expected.items()}
     assert stage["initial_imbalance"] < 1e-9
-    assert stage["heave_factor"] == pytest.approx((120 - 70) / (120 - 70), rel=0.05)
+    # At the highest integration points of the artesian layer, each pressure less that of still water from the surface.
+    below = (1 - 1 / np.sqrt(3)) / 2
+    assert stage["heave_factor"] == pytest.approx((120 - 70 + 10 * below) / (110 - 70))
     assert any("factor against heave" in warning for warning in results.warnings)
 
 
