@@ -20,6 +20,7 @@ import numpy as np
 import fem
 from benchmarks.independent import log_spiral
 from benchmarks.rows import Row, at_least, at_most, note
+from benchmarks.tables import model_of
 
 COUNT = 100
 Points = list[tuple[float, float]]
@@ -60,7 +61,7 @@ def ground(surface: Points, base: float, cohesion: float, friction: float) -> fe
     soil = dict(model="mohr_coulomb", unit_weight=20, young=5e4, poisson=0.3, cohesion=cohesion, friction=friction)
     outline = [(surface[0][0], base), (surface[-1][0], base), *surface[::-1]]
     regions = dict(hill=dict(material="soil", polygon=outline))
-    return fem.Model(materials=dict(soil=soil), regions=regions, stages=STAGES)
+    return model_of(materials=dict(soil=soil), regions=regions, stages=STAGES)
 
 
 def _timed(model: fem.Model) -> tuple[dict[str, Any], float]:
@@ -94,7 +95,7 @@ def _warm_up() -> None:
 
 def rows() -> Iterator[Row]:
     _warm_up()
-    first = fem.Model(
+    first = model_of(
         materials=dict(
             soil=dict(model="mohr_coulomb", unit_weight=20, young=1e5, poisson=0.3, cohesion=10, friction=20)
         ),

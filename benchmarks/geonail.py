@@ -12,6 +12,7 @@ from typing import Any
 
 import fem
 from benchmarks.rows import Row, at_least, at_most, labelled, near, note
+from benchmarks.tables import model_of
 
 CLAY: dict[str, Any] = dict(model="mohr_coulomb", unit_weight=17, poisson=0.49, friction=0)  # assumed
 SOFT, FIRM = dict(CLAY, cohesion=20, young=6e3), dict(CLAY, cohesion=37, young=20e3)
@@ -70,7 +71,7 @@ def table_12() -> Iterator[Row]:
 def pull_out() -> Iterator[Row]:
     """A nail with Table 8's bond, drawn out of a block of the improved soft clay."""
     bond = fem.geonail.bond(pull_out=210, friction_loss=45, length=3)
-    model = fem.Model(
+    model = model_of(
         materials=dict(clay=dict(SOFT, unit_weight=0, cohesion=46, young=15.4e3)),
         regions=dict(block=dict(material="clay", polygon=[(0, 0), (5, 0), (5, 2), (0, 2)])),
         mesh=dict(size=0.25),

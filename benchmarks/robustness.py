@@ -25,6 +25,7 @@ from typing import Any
 import fem
 from benchmarks.random_models import FIRST_WET, Tables, random_model
 from benchmarks.rows import Row, at_least, at_most, labelled, note
+from benchmarks.tables import model_of
 
 PATIENCE = 240  # seconds
 SEEDS = {
@@ -57,7 +58,7 @@ def _mirrored_mesh(tables: Tables) -> Tables:
     # Only results give the mesh. Safety stages do not change it, and they take most of the time.
     built = dict(safety=None, stages=[stage for stage in tables["stages"] if not stage.get("safety")])
     with warnings.catch_warnings(action="ignore", category=fem.AnalysisWarning):
-        mesh = fem.Model(**tables | built).solve(progress=False).mesh
+        mesh = model_of(**tables | built).solve(progress=False).mesh
     return dict(
         mesh=dict(data=fem.Mesh(mesh.nodes * [-1, 1], mesh.blocks, mesh.regions)),
         regions={name: dict(material=region["material"]) for name, region in tables["regions"].items()},
@@ -100,7 +101,7 @@ def outcome(seed: int, how: str = "") -> dict[str, Any]:
     start = time.perf_counter()
     try:
         with warnings.catch_warnings(action="ignore", category=fem.AnalysisWarning):
-            stages = fem.Model(**transformed(random_model(seed), how)).solve(progress=False).summary()["stages"]
+            stages = model_of(**transformed(random_model(seed), how)).solve(progress=False).summary()["stages"]
         json.dumps(stages, allow_nan=False)
     except Exception as error:  # a crash is what is being counted
         return dict(status="crashed", answers={}, cause=repr(error), seconds=time.perf_counter() - start)

@@ -15,6 +15,7 @@ import fem
 from benchmarks import slopes, soil_mix, spiling, stabilised_wall
 from benchmarks.random_models import Tables
 from benchmarks.rows import Row, at_most, note
+from benchmarks.tables import model_of
 from benchmarks.water.models import rectangular_dam, strip
 
 CLAY = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
@@ -22,7 +23,7 @@ CLAY = dict(model="mohr_coulomb", cohesion=100, friction=0, poisson=0.49)
 
 def block(across: int, **material: Any) -> fem.Model:
     """10 x 5 m of Q4 cells under a strip load."""
-    return fem.Model(
+    return model_of(
         materials=dict(soil=dict(model="elastic", unit_weight=0, young=1e5, poisson=0.3) | material),
         regions=dict(block=dict(material="soil", polygon=[[0, 0], [10, 0], [10, 5], [0, 5]])),
         mesh=dict(element="q4", size=10 / across),
@@ -83,7 +84,7 @@ def _profiled(tables: Tables, size: float) -> tuple[int, float, float]:
     import pstats
 
     with cProfile.Profile() as profile:
-        results = fem.Model(**tables, mesh=dict(size=size)).solve(progress=False)
+        results = model_of(**tables, mesh=dict(size=size)).solve(progress=False)
     stats = pstats.Stats(profile).get_stats_profile()
     factor = stats.func_profiles["_lu"]
     return results.summary()["mesh"]["dofs"], stats.total_tt, factor.cumtime / int(factor.ncalls)

@@ -16,6 +16,7 @@ from typing import Any
 import fem
 from benchmarks.independent import log_spiral, slices
 from benchmarks.rows import Row, at_most, between, exactly, labelled, near, note, warm_seconds
+from benchmarks.tables import model_of
 
 Polygon = list[tuple[float, float]]
 STAGES = [dict(name="gravity", initial="gravity"), dict(name="safety", safety=True)]
@@ -36,7 +37,7 @@ def cut_off(unit_weight: float, cohesion: float, friction: float, **more: Any) -
 def ground(*layers: tuple[dict[str, Any], Polygon], **tables: Any) -> fem.Model:
     materials = {f"soil {i}": material for i, (material, _) in enumerate(layers)}
     regions = {f"layer {i}": dict(material=f"soil {i}", polygon=polygon) for i, (_, polygon) in enumerate(layers)}
-    return fem.Model(materials=materials, regions=regions, **dict(stages=STAGES) | tables)
+    return model_of(materials=materials, regions=regions, **dict(stages=STAGES) | tables)
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,15 @@ from typing import Any
 
 import numpy as np
 
-import fem
 from benchmarks import soil_mix_quantities
 from benchmarks.rows import Label, Row, at_least, at_most, labelled, near, note, spanned, warm_seconds
+from benchmarks.tables import model_of
 
 MIX = dict(model="cemented", unit_weight=20, compressive_strength=5000, cracks="fixed")
 TABLES: dict[str, Any] = dict(
     materials=dict(mix=MIX), soil_mix=dict(material="mix", radius=0.05, stirrup_length=1.1, spacing=0.15, factor=1)
 )
-MODEL = fem.Model(**TABLES)
+MODEL = model_of(**TABLES)
 LENGTHS = (1.1, 0.75, 0.4)
 TABLE_4_3 = {  # radius in bar diameters: first crack and failure at each stirrup length
     2: ((23.8, 35.7), (19.4, 39.5), (16.6, 41.9)),
@@ -177,7 +177,7 @@ def ranges() -> Iterator[Row]:
 
 def beam(strength: float) -> tuple[float, float]:
     """The load and deflection at the first crack in half of a beam 4.3 m long, 1.2 m wide and 0.6 m deep."""
-    stage = fem.Model(
+    stage = model_of(
         analysis="plane_stress",
         materials=dict(mix=MIX | dict(unit_weight=0, poisson=0.35, compressive_strength=1000 * strength)),
         regions=dict(

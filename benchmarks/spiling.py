@@ -11,8 +11,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import fem
 from benchmarks.rows import Row, at_most, between, labelled, near, note, spanned, warm_seconds
+from benchmarks.tables import model_of
 
 SHARED = dict(model="duncan_wong", failure_ratio=0.7, poisson=0.3)
 SOILS = {  # Table 1
@@ -34,7 +34,7 @@ SPILES = dict(
 )
 LINING = dict(thickness="4 in", young="3e6 psi", poisson=0.2)
 TUNNEL = dict(soil="soil 1", depth=50, diameter=20, half_width=100, base_depth=50, spiles=SPILES, lining=LINING)
-MODEL = fem.Model(units="US", materials={name: SHARED | soil for name, soil in SOILS.items()}, tunnel=TUNNEL)
+MODEL = model_of(units="US", materials={name: SHARED | soil for name, soil in SOILS.items()}, tunnel=TUNNEL)
 
 TABLE_2 = {  # crown, invert, and from the text the vertical and horizontal distortion in percent
     "unreinforced": (-4.439, 1.4, 1.25, 0.79),

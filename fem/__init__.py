@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fem.version import VERSION
 
 if TYPE_CHECKING:
+    from fem import keys as keys
     from fem.api import Model as Model
     from fem.api import load as load
     from fem.api import open_results as open_results
@@ -37,6 +38,7 @@ __version__ = VERSION
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
     "Model": "fem.api",
+    "keys": "fem.keys",
     "load": "fem.api",
     "AnalysisWarning": "fem.errors",
     "InputError": "fem.errors",
@@ -61,11 +63,15 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> object:
+def _import_on_first_use(name: str) -> object:
     if name not in _HOMES:
         raise AttributeError(f"module 'fem' has no attribute {name!r}")
     home = importlib.import_module(_HOMES[name])
-    return home if name == "geonail" else getattr(home, name)
+    return home if name in ("geonail", "keys") else getattr(home, name)
+
+
+if not TYPE_CHECKING:  # a type checker would take it to mean that every mistyped name exists
+    __getattr__ = _import_on_first_use
 
 
 def __dir__() -> list[str]:

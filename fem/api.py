@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from fem.errors import AnalysisWarning, InputError
 from fem.model.checks.plausibility import odd_units, suspicions, without_effect
@@ -42,6 +42,8 @@ from meshes.mesh import Mesh
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from fem.keys import Model as ModelKeys
+
 STUDIES = ("tunnel", "wall", "soil_mix")
 NOT_JOINED = (
     "Some coordinates miss each other by no more than rounding, and are used as typed, because joining them gave this "
@@ -53,8 +55,11 @@ class ModelFile(Shorthand):
     """A model of terrafem, or one of its studies."""
 
     tunnel: Tunnel | None = None
+    """The tunnel study, which makes its own regions, supports and stages."""
     wall: Wall | None = None
+    """The study of a cement-stabilised wall, which makes its own regions, supports and stages."""
     soil_mix: SoilMix | None = None
+    """The study of a stirrup corner in a soil-mix wall, which makes its own regions, supports and stages."""
 
     def study(self) -> Study | None:
         given = [key for key in STUDIES if getattr(self, key) is not None]
@@ -122,10 +127,22 @@ class ModelData:
             return run, sensitivity_of(run, self.study, report)
 
 
-class Model(View):
-    """A validated, immutable model. Its keywords and attributes are the keys of the model file; tables are dicts."""
+class _ModelHelp:
+    """The docstring of `Model`. It lists every key, so it is written only when it is read."""
 
-    def __init__(self, **data: Any) -> None:
+    def __get__(self, instance: object, owner: type) -> str:
+        from fem.model.input.reference import as_text
+
+        return (
+            "A validated, immutable model. Its keywords and attributes are the keys of the model file, and tables are\n"
+            'dicts. Units are given for SI. Any value may carry its own, as in "50 MPa".\n' + as_text(ModelFile)
+        )
+
+
+class Model(View):
+    __doc__ = _ModelHelp()
+
+    def __init__(self, **data: Unpack[ModelKeys]) -> None:
         self._data = ModelData(data)
         super().__init__(self._data.table)
 
@@ -195,7 +212,7 @@ def _built(model: Definition, imported: Mesh | None, arcs: Arcs | None) -> tuple
 
 def _named(data: Mapping[str, Any], file: str) -> Model:
     with blaming(file):
-        model = Model(**data)
+        model = Model(**cast(Any, data))
     data_of(model).file = file
     return model
 

@@ -36,8 +36,11 @@ class Permeability(Table):
     """`x` acts along an axis that is turned anticlockwise from the model's by `angle`."""
 
     x: Annotated[Speed, Field(gt=0)]
+    """The permeability along the first axis."""
     y: Annotated[Speed, Field(gt=0)]
+    """The permeability along the second axis."""
     angle: Angle = 0.0
+    """The turn of the first axis, anticlockwise from the model's x."""
 
 
 _SPEED = Dimension(length=1, time=-1)
@@ -69,12 +72,20 @@ class Material(Table):
     can_be_undrained: ClassVar[bool] = True
     compacts: ClassVar[bool] = False  # whether its effective stress can fall as it shears undrained
     unit_weight: Annotated[UnitWeight, Field(ge=0)]
+    """The total unit weight."""
     saturated_unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
+    """The total unit weight under the water. Default: `unit_weight`."""
     k0: Annotated[Number, Field(ge=0)] | None = None
-    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None  # pore pressure over overburden, in place of the table's
-    porous: StrictBool = True  # false: no pore pressure, so the material works in total stress
+    """The ratio of horizontal to vertical effective stress in a K0 start. Default: nu / (1 - nu), or else what the
+    friction and the preconsolidation give."""
+    ru: Annotated[Number, Field(ge=0, lt=1)] | None = None
+    """Pore pressure over overburden, in place of that of the water table or the flow."""
+    porous: StrictBool = True
+    """Whether it has pore water. If not, it is watertight and works in total stress."""
     drainage: Literal["drained", "undrained"] = "drained"
+    """Whether its pore water is trapped until it consolidates. Cemented material cannot be undrained."""
     permeability: Permeabilities | None = None
+    """The hydraulic conductivity, with its unit. Give one value, or a table of two."""
 
     @model_validator(mode="after")
     def _check_water(self) -> Self:

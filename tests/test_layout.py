@@ -6,7 +6,7 @@ from support import ROOT, python
 
 # A module may import from its own layer and those before it.
 FEM_LAYERS = [
-    ("fem.errors", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
+    ("fem.errors", "fem.keys", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
     ("fem.model",),
     ("fem.solvers.outcomes", "fem.solvers.record"),
     ("fem.solvers.algebra",),

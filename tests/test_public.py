@@ -57,6 +57,7 @@ def python():
         yield f"fem.{name}{signature(value) if inspect.isfunction(value) or value in MADE_BY_SCRIPTS else ''}"
     for kind in (*filter(inspect.isclass, named.values()), *RETURNED):
         yield from members(kind)
+    yield from (f"fem.keys.{name}" for name in fem.keys.__all__)
     yield from (f"field.{name}" for name in FIELDS)
 
 
@@ -164,28 +165,10 @@ def test_every_public_name_flag_and_result_is_in_the_manual():
     assert not (missing := sorted(names - words_in_code())), " ".join(missing)
 
 
-PAGES = {
-    r"tunnel\.lining\.(?!bending)": "model-file",
-    r"(tunnel\.)?buildings|stages\.(volume_loss|trough_factor)": "settlement",
-    r"materials\.(hardening_soil|cam_clay)\.(?!model|unit_weight|k0$|saturated|permeab|drainage|porous|ru$)": "soil",
-    r"tunnel\.": "tunnel",
-    r"slice|\w+\.z$": "slice",
-    r"ground|digs|fills|stages\.(each|design)|cables\.(repeat|on$)|beams\.on$|loads\.permanent": "jobs",
-    r"regions\.dxf|mesh\.(file|data)": "files",
-    r"mesh\.": "meshing",
-    r"wall\.": "wall",
-    r"soil_mix\.": "soil-mix",
-    r"(stages\.)?safety\.": "safety",
-    r"(stages\.)?water|materials\.\w+\.(saturated_unit_weight|permeability|drainage|porous|ru)\b": "water",
-    r"loads\.compaction\.": "compaction",
-    "": "model-file",
-}
-
-
-def test_every_key_is_on_its_own_page():
+def test_every_key_is_in_the_reference():
     missing = []
     for line in sorted(pinned(file)):
         key, _, word = line.partition(" = ")[0].partition(" : ")
-        page = next(page for pattern, page in PAGES.items() if re.match(pattern, key))
-        missing += [line] * ((word or key.split(".")[-1]) not in words_in_code(page))
+        if (word or key.split(".")[-1]) not in words_in_code("keys"):
+            missing.append(line)
     assert not missing, "; ".join(missing)

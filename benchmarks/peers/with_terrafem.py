@@ -7,6 +7,7 @@ import numpy as np
 import fem
 from benchmarks.peers import problems as given
 from benchmarks.peers.problems import Answer
+from benchmarks.tables import model_of
 
 ELASTIC = dict(model="elastic", unit_weight=0, young=given.YOUNG, poisson=given.POISSON)
 COULOMB = ELASTIC | dict(model="mohr_coulomb")
@@ -14,7 +15,7 @@ COULOMB = ELASTIC | dict(model="mohr_coulomb")
 
 def slope(size: float) -> Answer:
     soil = COULOMB | dict(unit_weight=given.UNIT_WEIGHT, cohesion=given.COHESION, friction=given.FRICTION)
-    results = fem.Model(
+    results = model_of(
         materials=dict(soil=soil),
         regions=dict(slope=dict(material="soil", polygon=given.OUTLINE)),
         mesh=dict(element="t6", size=size),
@@ -34,7 +35,7 @@ def _block(across: int, soil: dict[str, Any], steps: int) -> Answer:
     """Each step is a stage, because only the end of a stage is sure to meet the tolerance that the peer is given."""
     part = dict(line=[(0, given.DEPTH), (given.HALF_WIDTH, given.DEPTH)], pressure=given.PRESSURE / steps)
     loads = {f"step {number}": part for number in range(1, steps + 1)}
-    results = fem.Model(
+    results = model_of(
         materials=dict(soil=soil),
         regions=dict(ground=dict(material="soil")),
         mesh=dict(data=_grid(across, across // 2)),
@@ -59,7 +60,7 @@ def plastic_block(across: int) -> Answer:
 def dam(across: int) -> Answer:
     """The flow has a node at the middle of each cell and of each side. The stresses are solved too."""
     water = dict(table=[(0, given.UPSTREAM), (given.SIDE, given.DOWNSTREAM)], sides=dict(left="open", right="open"))
-    results = fem.Model(
+    results = model_of(
         materials=dict(soil=ELASTIC | dict(unit_weight=given.UNIT_WEIGHT, permeability="1 m/day")),
         regions=dict(ground=dict(material="soil")),
         mesh=dict(data=_grid(across // 2, across // 2, given.SIDE), element="q8"),
@@ -74,7 +75,7 @@ def consolidation(across: int) -> Answer:
     lines = dict(
         base=([(0, 0), (right, 0)], "y"), left=([(0, 0), (0, top)], "x"), right=([(right, 0), (right, top)], "x")
     )
-    results = fem.Model(
+    results = model_of(
         materials=dict(soil=ELASTIC | clay | dict(drainage="undrained")),
         regions=dict(ground=dict(material="soil")),
         mesh=dict(data=_grid(across, given.ROWS), element="q8"),

@@ -10,6 +10,7 @@ from itertools import pairwise
 import fem
 from benchmarks.random_models import Tables, box
 from benchmarks.rows import Row, at_most, near, note
+from benchmarks.tables import model_of
 
 WALL = [[30, 0], [30, -32]]
 FLOORS, PUMPED = (-4.8, -9.3, -14.35, -16.8), (-4.8, -9.3, -14.35, -17.9)
@@ -56,7 +57,7 @@ def model(friction: float = 28) -> fem.Model:
         stages.append(dict(name=f"pump {number}", water=water, reset=number == 1))
         stages.append(dict(name=f"dig {number}", remove=[f"pit {number}"]))
         stages += [dict(name=f"anchor {number}", add=[f"row {number}"])] * (number <= len(ANCHORS))
-    return fem.Model(
+    return model_of(
         materials=dict(upper=_sand(45, 45, 405, 35, 5, 0.43), lower=_sand(75, 67.5, 675, 38, 6, 0.38)),
         regions=regions,
         water=dict(table=[[0, -3]], unit_weight=10),

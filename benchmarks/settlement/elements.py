@@ -11,6 +11,7 @@ import fem
 from benchmarks.independent.hardening import Sand
 from benchmarks.random_models import Tables, box
 from benchmarks.rows import Row, near
+from benchmarks.tables import model_of
 
 SAND: Tables = dict(model="hardening_soil", unit_weight=0, e50=3e4, exponent=0.5, cohesion=0, friction=35, dilation=5)
 INDICES = dict(compression_index=0.2 * math.log(10), swelling_index=0.04 * math.log(10), void_ratio=1)
@@ -99,7 +100,7 @@ def cavity() -> Iterator[Row]:
         for n, (edge, size) in enumerate(((far, 2), (8, 0.2), (2, 0.05)))
     }
     steps = {f"to {pressure}": step for pressure, step in ((200, 100), (250, 50), (300, 50))}
-    results = fem.Model(
+    results = model_of(
         analysis="axisymmetric",
         materials=dict(clay=clay | dict(poisson=None, shear_modulus=4302, ocr=1.2)),
         regions=rings,

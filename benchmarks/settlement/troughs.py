@@ -11,6 +11,7 @@ from benchmarks.jobs import models
 from benchmarks.random_models import Tables
 from benchmarks.rows import Row, at_least, at_most, between, labelled, near, note, warm_seconds
 from benchmarks.settlement.elements import SAND
+from benchmarks.tables import model_of
 
 SOILS: dict[str, Tables] = {
     "sand": SAND | dict(unit_weight=19, g0=1.5e5, gamma07=2e-4),
@@ -32,7 +33,7 @@ def rows() -> Iterator[Row]:
     """The targets are for sand. The clay's figures are given as they come."""
     for name, soil in SOILS.items():
         water = dict(table=[[0, -2]]) if "drainage" in soil else None
-        model = fem.Model(materials=dict(soil=soil), tunnel=TUNNEL, water=water)
+        model = model_of(materials=dict(soil=soil), tunnel=TUNNEL, water=water)
         found = _tunnel(model)
         judged = [
             at_most(f"{name}: heave over the trough's volume", 0.1, found["heave_volume"] / found["trough_volume"]),
@@ -59,7 +60,7 @@ def rows() -> Iterator[Row]:
         yield from (
             judged if "sand" in name else (note(row.quantity.removesuffix(", at most"), row.computed) for row in judged)
         )
-    example = fem.Model(materials=dict(soil=SOILS["sand"]), tunnel=TUNNEL, water=dict(table=[[0, -4]]))
+    example = model_of(materials=dict(soil=SOILS["sand"]), tunnel=TUNNEL, water=dict(table=[[0, -4]]))
     yield at_most("a bored tunnel in wet sand: seconds, warm", 10, warm_seconds(lambda: _tunnel(example), 1))
 
 
@@ -67,14 +68,14 @@ def anchored_wall() -> Iterator[Row]:
     """The 12 m wall of `jobs`. Each soil's E is taken as its E50 and Eoed, with Eur = 3 E50 and G0 = 3 Gur."""
     tables = models.anchored_wall()
     tables["stages"] = [stage for stage in tables["stages"] if not stage.get("safety")]
-    coulomb = fem.Model(**tables)
+    coulomb = model_of(**tables)
     hardening = {}
     for name, soil in coulomb.materials.items():
         kept = {key: getattr(soil, key) for key in ("unit_weight", "cohesion", "friction", "dilation", "k0")}
         hardening[name] = kept | dict(
             model="hardening_soil", e50=soil.young, exponent=0.5, g0=3.75 * soil.young, gamma07=2e-4
         )
-    for name, model in (("Mohr-Coulomb", coulomb), ("Hardening Soil", fem.Model(**tables | dict(materials=hardening)))):
+    for name, model in (("Mohr-Coulomb", coulomb), ("Hardening Soil", model_of(**tables | dict(materials=hardening)))):
         stage = model.solve(progress=False).stage()
         behind = -stage.along("uy", [(15.01, 0), (39, 0)], count=200)[1] * 100 / 12
         yield note(

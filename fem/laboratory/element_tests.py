@@ -12,7 +12,7 @@ import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy import ndarray as Array
@@ -129,7 +129,7 @@ class _Sample:
         mesh = dict(data=Mesh(nodes, (Cells("t3", np.array([[0, 1, 2]]), np.array([0])),), ("sample",)))
         ground = dict(materials=dict(sample=material), regions=dict(sample=dict(material="sample")), mesh=mesh)
         try:
-            return Model(units=self.units, analysis="axisymmetric", **ground, **tables)
+            return Model(units=cast(Any, self.units), analysis="axisymmetric", **ground, **tables)
         except InputError as error:
             raise InputError(error.key.replace("materials.sample", "material"), error.cause, error.remedy) from None
 

@@ -27,28 +27,52 @@ Item = tuple[str, str]  # table and name
 
 class Definition(Table):
     format: Literal[1] = 1
+    """The version of the model file's format."""
     title: str = ""
+    """The heading of the report."""
     units: Literal["SI", "US"] = "SI"
+    """The units of bare numbers and of results: m, kN and kPa, or ft, lbf and psf."""
     analysis: Literal["plane_strain", "generalized_plane_strain", "plane_stress", "axisymmetric"] | None = None
+    """The kind of section. An axisymmetric one turns about x = 0, and has its reactions per radian. Default: plane
+    strain, which is generalized if anything couples to z."""
     materials: dict[str, AnyMaterial] = Field(min_length=1)
+    """Soils, rocks and other solids, by name."""
     regions: dict[str, Region] = Field(default_factory=dict)
+    """Areas of ground, by name. Where they overlap, the later one wins."""
     mesh: Meshing = Field(default_factory=Meshing)
+    """The size and kind of the elements, or a mesh to import."""
     slice: Slice | None = None
+    """Extrudes the section along z, to a thin model in three dimensions."""
     water: Water | None = None
+    """The groundwater. Default: dry."""
     water_boundaries: dict[str, WaterBoundary] = Field(default_factory=dict)
+    """Drains, heads, cut-offs and inflows, by name."""
     supports: dict[str, Support] = Field(default_factory=dict)
+    """Fixed lines and points, by name. Default: the underside is fixed, and the sides are on rollers."""
     loads: dict[str, Load] = Field(default_factory=dict)
+    """Pressures, forces and imposed displacements, by name."""
     linings: dict[str, Lining] = Field(default_factory=dict)
+    """Membranes, which carry thrust and no moment, by name."""
     reinforcements: dict[str, Reinforcement] = Field(default_factory=dict)
+    """Families of bars that are smeared through regions, by name."""
     cables: dict[str, Cable] = Field(default_factory=dict)
+    """Anchors, nails, straps, geogrids and props, by name."""
     beams: dict[str, Beam] = Field(default_factory=dict)
+    """Walls, slabs and linings that bend, by name."""
     interfaces: dict[str, Interface] = Field(default_factory=dict)
+    """Joints that can slip and open, by name."""
     springs: dict[str, Springs] = Field(default_factory=dict)
+    """Beds of springs on the boundary, by name."""
     buildings: dict[str, Building] = Field(default_factory=dict)
+    """Buildings whose damage is assessed, by name."""
     points: dict[str, Place] = Field(default_factory=dict)
+    """Places [x, y] whose results are reported in each stage, by name."""
     stages: tuple[Stage, ...] = ()
-    safety: SafetySwitch = None  # a safety stage after the last
+    """The construction sequence. Default: one stage of self-weight."""
+    safety: SafetySwitch = None
+    """Adds a safety stage after the last. Give true, or a table."""
     solver: Solver = Field(default_factory=Solver)
+    """Settings of the equilibrium iteration."""
 
 
 def _tables_of(base: type) -> dict[str, Any]:

@@ -48,11 +48,17 @@ class Clay(NamedTuple):
 
 class CamClay(Preconsolidated):
     model: Literal["cam_clay"]
+    """Modified Cam-Clay."""
     compression_index: Annotated[Number, Field(gt=0)]
+    """Cc, the fall in void ratio for each tenfold stress in first loading."""
     swelling_index: Annotated[Number, Field(gt=0)]
+    """Cs, the same in isotropic unloading. It is about twice the Cs of an oedometer."""
     void_ratio: Annotated[Number, Field(gt=0)]
+    """The void ratio at the start."""
     poisson: Poisson | None = None
+    """Poisson's ratio in unloading. Give this or `shear_modulus`."""
     shear_modulus: Annotated[Stress, Field(gt=0)] | None = None
+    """A constant shear modulus."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -74,17 +74,29 @@ class Cemented(Material):
 
     can_be_undrained: ClassVar[bool] = False
     model: Literal["cemented"]
+    """Soil-mix or weak concrete, which cracks and crushes."""
     compressive_strength: Annotated[Stress, Field(gt=0)]
+    """fc, the uniaxial compressive strength."""
     tensile_strength: Annotated[Stress, Field(gt=0)] | None = None
+    """The uniaxial tensile strength. Default: fc / 10."""
     young: Annotated[Stress, Field(gt=0)] | None = None
+    """Young's modulus. Default: 1000 fc."""
     poisson: Annotated[Poisson, Field(le=0.4)] = 0.135
+    """Poisson's ratio."""
     fracture_energy: Annotated[LineForce, Field(gt=0)] | None = None
+    """The work to open a unit area of crack. Default: 6 fc^(2/3) N/m, with fc in MPa."""
     peak_plastic_strain: Annotated[Number, Field(gt=0)] | None = None
+    """The plastic strain at the peak in compression. Default: from fc, and 3.2e-4 at 5 MPa."""
     crushing_movement: Annotated[Length, Field(gt=0)] | None = None
-    cracked_strength: Annotated[Number, Field(gt=0, le=1)] = 0.8  # the least rc
+    """The shortening of a crushed band over which its strength falls. Default: 0.5 mm."""
+    cracked_strength: Annotated[Number, Field(gt=0, le=1)] = 0.8
+    """The least fraction of fc that cracks leave."""
     eccentricity: Annotated[Number, Field(gt=0.5, le=1)] = 0.52
+    """The eccentricity of the Menetrey-Willam surface."""
     cracks: Literal["fixed", "rotating"] = "rotating"
-    shear_factor: Annotated[Number, Field(gt=0)] = 20.0  # a fixed crack's shear stiffness over its normal stiffness
+    """Whether a crack keeps its direction, or turns with the principal strains."""
+    shear_factor: Annotated[Number, Field(gt=0)] = 20.0
+    """A fixed crack's shear stiffness over its normal stiffness."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -64,15 +64,25 @@ class Bounded(NamedTuple):
 
 class DuncanWong(Frictional):
     model: Literal["duncan_wong"]
+    """Duncan and Wong's hyperbolic soil."""
     modulus_number: Annotated[Number, Field(gt=0)]
+    """K, the initial Young's modulus at a confinement of one atmosphere, in atmospheres."""
     unloading_number: Annotated[Number, Field(gt=0)]
+    """Kur, the same in unloading and reloading."""
     exponent: Annotated[Number, Field(ge=0, le=1.5)]
+    """n, the power of the confinement with which Young's modulus grows."""
     failure_ratio: Annotated[Number, Field(ge=0, le=1)]
+    """Rf, the strength over the hyperbola's asymptote."""
     poisson: Poisson | None = None
+    """Poisson's ratio. Give this, or else `bulk_number` and `bulk_exponent`."""
     bulk_number: Annotated[Number, Field(gt=0)] | None = None
+    """Kb, the bulk modulus at a confinement of one atmosphere, in atmospheres."""
     bulk_exponent: Annotated[Number, Field(ge=0, le=1.5)] | None = None
-    minimum_confinement: Annotated[Stress, Field(gt=0)] | None = None  # default 0.1 atmospheres
-    bounded: StrictBool = False  # keep the stress within the Mohr-Coulomb strength
+    """m, the power of the confinement with which the bulk modulus grows."""
+    minimum_confinement: Annotated[Stress, Field(gt=0)] | None = None
+    """The least confinement that the moduli are given. Default: 0.1 atmospheres."""
+    bounded: StrictBool = False
+    """Whether the strength, with its `dilation` and `tension`, is enforced. If not, passing it gives a warning."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -23,7 +23,9 @@ class Hookean(Material):
     """A material whose elastic moduli are constant."""
 
     young: Annotated[Stress, Field(gt=0)]
+    """Young's modulus."""
     poisson: Poisson
+    """Poisson's ratio."""
 
     def moduli(self, units: Units) -> tuple[float, float]:
         return bulk_and_shear(self.young, self.poisson)
@@ -35,8 +37,10 @@ class Hookean(Material):
 class Graded(Hookean):
     """One whose Young's modulus may rise with depth."""
 
-    young_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0  # per unit depth under the datum
+    young_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0
+    """The gain in Young's modulus for each unit of depth under the datum."""
     datum: Length | None = None
+    """The level from which gradients count."""
 
     @model_validator(mode="after")
     def _check_datum(self) -> Self:
@@ -52,6 +56,7 @@ class Graded(Hookean):
 class Elastic(Graded):
     has_strength: ClassVar[bool] = False
     model: Literal["elastic"]
+    """Linear isotropic elasticity, with no strength."""
 
     def law(self, units: Units, reduction: Reduction = FULL_STRENGTH) -> Law:
         return Law(Linear())

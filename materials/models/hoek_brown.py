@@ -52,11 +52,17 @@ def rock_mass_constants(gsi: float, mi: float, disturbance: float) -> tuple[floa
 
 class HoekBrown(Hookean):
     model: Literal["hoek_brown"]
-    ucs: Annotated[Stress, Field(gt=0)]  # of the intact rock
+    """A rock mass with the generalized Hoek-Brown strength."""
+    ucs: Annotated[Stress, Field(gt=0)]
+    """The uniaxial compressive strength of the intact rock."""
     gsi: Annotated[Number, Field(ge=1, le=100)]
+    """The geological strength index."""
     mi: Annotated[Number, Field(gt=0, le=100)]
+    """The Hoek-Brown constant of the intact rock."""
     disturbance: Annotated[Number, Field(ge=0, le=1)] = 0.0
-    dilation: Annotated[Angle, Field(ge=0, le=90)] = 0.0  # never more than the local friction angle: 90 is associated
+    """D, from 0 for undisturbed rock to 1 for heavily blasted rock."""
+    dilation: Annotated[Angle, Field(ge=0, le=90)] = 0.0
+    """The angle of dilation. It never exceeds the local friction, so 90 gives associated flow."""
 
     @property
     def dilates(self) -> bool:

@@ -23,9 +23,13 @@ class Frictional(Material):
     """A material whose strength is Mohr-Coulomb's."""
 
     cohesion: Annotated[Stress, Field(ge=0)]
+    """The effective cohesion. With no friction, it is the undrained strength."""
     friction: Annotated[Angle, Field(ge=0, lt=90)]
+    """The effective angle of friction."""
     dilation: Annotated[Angle, Field(ge=0, lt=90)] = 0.0
+    """The angle of dilation at failure."""
     tension: Annotated[Stress, Field(ge=0)] | None = None
+    """The tensile strength, or tension cut-off. Default: the apex of the envelope."""
 
     @model_validator(mode="after")
     def _check_strength(self) -> Self:
@@ -73,10 +77,15 @@ class Frictional(Material):
 
 class MohrCoulomb(Graded, Frictional):
     model: Literal["mohr_coulomb"]
-    cohesion_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0  # per unit depth under the datum
+    """Elastic and perfectly plastic Mohr-Coulomb soil, which may also soften."""
+    cohesion_gradient: Annotated[UnitWeight, Field(ge=0)] = 0.0
+    """The gain in cohesion for each unit of depth under the datum."""
     residual_cohesion: Annotated[Stress, Field(ge=0)] | None = None
-    softening_slip: Annotated[Length, Field(gt=0)] | None = None  # across a shear band, to reach the residual
-    fracture_energy: Annotated[LineForce, Field(gt=0)] | None = None  # of a tension crack
+    """The cohesion that is left after softening. Give it together with `softening_slip`. Default: no softening."""
+    softening_slip: Annotated[Length, Field(gt=0)] | None = None
+    """The slip across a shear band over which the cohesion falls to its residual."""
+    fracture_energy: Annotated[LineForce, Field(gt=0)] | None = None
+    """The work to open a unit area of crack, which softens the tensile strength. Default: no softening."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

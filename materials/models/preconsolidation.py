@@ -27,9 +27,13 @@ class Preconsolidated(Material):
 
     compacts: ClassVar[bool] = True
     friction: Annotated[Angle, Field(gt=0, lt=90)]
-    ocr: Annotated[Number, Field(ge=1)] | None = None  # the greatest vertical effective stress over today's
-    pop: Annotated[Stress, Field(ge=0)] | None = None  # or less today's
-    k0_nc: Annotated[Number, Field(gt=0, lt=1)] | None = None  # in first loading
+    """The angle of friction at the critical state, in triaxial compression."""
+    ocr: Annotated[Number, Field(ge=1)] | None = None
+    """The overconsolidation ratio: the greatest past vertical effective stress over today's. Default: 1."""
+    pop: Annotated[Stress, Field(ge=0)] | None = None
+    """The pre-overburden pressure: the greatest past vertical effective stress minus today's. Give this or `ocr`."""
+    k0_nc: Annotated[Number, Field(gt=0, lt=1)] | None = None
+    """K0 in first loading. Default: 1 - sin(`friction`)."""
 
     @model_validator(mode="after")
     def _check_past(self) -> Self:

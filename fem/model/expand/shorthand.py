@@ -20,8 +20,11 @@ from materials.base.units import SYSTEMS
 
 class Shorthand(Definition):
     ground: Ground | None = None
+    """The ground as a surface and layers, in place of drawing each region."""
     digs: dict[str, Earthwork] = Field(default_factory=dict)
+    """Excavations, by name. Each cuts through whatever ground is there."""
     fills: dict[str, Fill] = Field(default_factory=dict)
+    """Fills, by name. Each occupies the space above the existing ground."""
 
 
 AnyJob = TypeVar("AnyJob", bound=Shorthand)

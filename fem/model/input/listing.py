@@ -23,10 +23,10 @@ class Input:
         return ", ".join(dimension.unit(units) for dimension in self.dimensions)
 
 
-def _dimensions(*annotations: Any) -> Iterator[Dimension]:
+def dimensions_in(*annotations: Any) -> Iterator[Dimension]:
     for annotation in annotations:
         inner = annotation.func if isinstance(annotation, BeforeValidator) else annotation
-        yield from [inner] if isinstance(inner, Dimension) else _dimensions(*get_args(inner))
+        yield from [inner] if isinstance(inner, Dimension) else dimensions_in(*get_args(inner))
 
 
 def _tables(value: Any) -> dict[str, Table]:
@@ -48,4 +48,4 @@ def inputs(table: Table, units: Units, prefix: str = "", default: bool = False) 
             for suffix, member in members.items():
                 yield from inputs(member, units, f"{key}{suffix}.", left_out)
         elif value is not None and (not left_out or value not in ((), {}, "")):
-            yield Input(key, value, tuple(dict.fromkeys(_dimensions(field.annotation, *field.metadata))), left_out)
+            yield Input(key, value, tuple(dict.fromkeys(dimensions_in(field.annotation, *field.metadata))), left_out)

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
+from fem.model.input.reference import keys_of
 from fem.model.tables.earthworks import as_layer, as_level
 from fem.model.tables.regions import listed
 from fem.model.tables.slice import as_span
@@ -20,6 +21,12 @@ SHORT |= {named: {"enum": list(SETS)}, as_layer: {"type": ["string", "number", "
 
 class _AsTyped(GenerateJsonSchema):
     """Describes what a user may write, where that differs from what is kept."""
+
+    def model_schema(self, schema: Any) -> dict[str, Any]:
+        described = super().model_schema(schema)
+        for name, key in keys_of(schema["cls"]).items():
+            described["properties"][name]["description"] = key.description
+        return described
 
     def float_schema(self, schema: Any) -> dict[str, Any]:
         return {"anyOf": [super().float_schema(schema), QUANTITY]}

@@ -12,13 +12,20 @@ from materials.base.units import Invalid, Length, LineForce, Moment, Number, Str
 
 
 class Building(Table):
-    start: Length  # the x of its ends
+    start: Length
+    """The x of its left end."""
     end: Length
+    """The x of its right end."""
     height: Size
-    stiffness_ratio: Annotated[Number, Field(gt=0)] = 2.6  # E / G
-    weight: Annotated[Stress, Field(gt=0)] | None = None  # over its footprint
+    """Its height from the foundation to the eaves."""
+    stiffness_ratio: Annotated[Number, Field(gt=0)] = 2.6
+    """E / G of the building as a deep beam. The default is for masonry."""
+    weight: Annotated[Stress, Field(gt=0)] | None = None
+    """A pressure over its footprint, which is there from the first stage."""
     axial_stiffness: Annotated[LineForce, Field(gt=0)] | None = None
+    """EA of a beam on the ground that stands for it. Give it together with `bending_stiffness`."""
     bending_stiffness: Annotated[Moment, Field(gt=0)] | None = None
+    """EI of that beam."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -26,10 +26,15 @@ class Bond(Table):
     """Resistance per unit length of bar = strength + perimeter x effective confinement x tan(friction)."""
 
     strength: Annotated[LineForce, Field(ge=0)] = 0.0
+    """The resistance to slip of each unit of one bar's length."""
     friction: Annotated[Angle, Field(ge=0, lt=90)] = 0.0
+    """Adds perimeter x effective confinement x its tangent to that resistance."""
     perimeter: Size | None = None
-    flat: StrictBool = False  # a strip or sheet, confined only by the stress across it
-    stiffness: Modulus | None = None  # force per length per slip; default: the ground's shear modulus
+    """The perimeter of the bar or of its hole."""
+    flat: StrictBool = False
+    """Whether it is a strap, which only the stress across it confines."""
+    stiffness: Modulus | None = None
+    """The force per unit length for each unit of slip. Default: the shear modulus of the ground that is there."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -42,9 +47,13 @@ class Bond(Table):
 
 class Repeat(Table):
     count: Annotated[int, Field(ge=1, le=300, strict=True)]
-    step: Point | None = None  # from each to the next
-    centre: Point | None = None  # about which each is turned anticlockwise from the last
+    """The number of cables."""
+    step: Point | None = None
+    """The x and y from each cable to the next, for a row."""
+    centre: Point | None = None
+    """The point about which a fan turns."""
     turn: Angle | None = None
+    """The angle from each cable of a fan to the next, anticlockwise."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -68,25 +77,46 @@ class Cable(Structure, Partial):
     )
 
     line: Annotated[tuple[Place, ...], Field(min_length=2), AfterValidator(has_length)] = ()
-    start: Point | None = None  # with the next two, in place of the line
-    angle: Angle | None = None  # anticlockwise from +x
+    """Its points, from its head to its tail."""
+    start: Point | None = None
+    """Its head. With `angle` and `length`, in place of the line."""
+    angle: Angle | None = None
+    """Its direction, anticlockwise from +x. So -25 dips to the right."""
     length: Size | None = None
-    on: str | None = None  # in place of the start: one from the middle of each lift of a dig or a fill
+    """Its whole length."""
+    on: str | None = None
+    """A dig or a fill, in place of `start`. It makes one cable from the middle of each lift's face."""
     repeat: Repeat | None = None
-    bend_radius: Size | None = None  # rounds the line's corners
-    bearing_width: Size | None = None  # spreads its force over a strip, so that crushing does not depend on the mesh
+    """Makes a row or a fan of cables."""
+    bend_radius: Size | None = None
+    """Rounds the corners of the line."""
+    bearing_width: Size | None = None
+    """Spreads its force over a strip, so that crushing does not depend on the mesh."""
     young: Modulus
+    """Young's modulus of the bar."""
     area: Annotated[Area, Field(gt=0)]
-    spacing: Size | None = None  # out of the plane; default: one bar in each unit of length
+    """The area of one bar."""
+    spacing: Size | None = None
+    """The distance between bars out of the plane. Default: one unit of length."""
     capacity: Capacity | None = None
+    """The yield force of one bar. Default: no limit."""
     rupture_strain: Annotated[Number, Field(gt=0)] | None = None
+    """The total strain at which it breaks. Default: it never does."""
     tension_only: StrictBool = False
-    bond: Bond | None = None  # none: no slip
-    free_length: Annotated[Length, Field(ge=0)] = 0.0  # unbonded, from the first point
+    """Whether it goes slack in compression, as a geogrid does."""
+    bond: Bond | None = None
+    """The grip of the ground along it. Default: it cannot slip."""
+    free_length: Annotated[Length, Field(ge=0)] = 0.0
+    """The unbonded length, from the head. For a prop it is the whole length."""
     pretension: Annotated[Force, Field(ge=0)] = 0.0
-    preload: Annotated[Force, Field(ge=0)] = 0.0  # compression, jacked and locked off like a pretension
-    head: str | None = None  # the beam that the first point is tied to, or "ground"
-    tail: str | None = None  # likewise for the last
+    """The tension in one bar, which is held through the stage that adds it and then locked off. It needs `free_length`
+    and `head`."""
+    preload: Annotated[Force, Field(ge=0)] = 0.0
+    """The same in compression, for a prop. Give it as a positive force."""
+    head: str | None = None
+    """What its first point is tied to: a beam's name, "ground" for a bearing plate, or "fixed". Default: free."""
+    tail: str | None = None
+    """What its last point is tied to, likewise. Default: free."""
 
     @field_validator("pretension", "preload", mode="before")
     @classmethod

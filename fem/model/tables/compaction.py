@@ -27,13 +27,22 @@ class Compaction(Table):
     """
 
     method: Literal["envelope", "point_load", "averaged"] = "envelope"
+    """The envelope is the Canadian manual's pressure after compacting every layer (equation 5). A point load is the
+    machine on top, in its own plane (2). Averaged is that load spread over `width` + 2 heights of wall (3, 4, 8)."""
     weight: Annotated[Force, Field(gt=0)]
+    """The machine's static force."""
     centrifugal_force: Annotated[Force, Field(ge=0)] = 0.0
-    width: Size  # of the drum or plate
-    distance: Annotated[Length, Field(ge=0)]  # from the wall
+    """The machine's dynamic force."""
+    width: Size
+    """The width of the drum or plate."""
+    distance: Annotated[Length, Field(ge=0)]
+    """From the wall to the machine's centre. Zero gives the highest envelope."""
     unit_weight: Annotated[UnitWeight, Field(gt=0)]
+    """The unit weight of the fill."""
     friction: Annotated[Angle, Field(gt=0, lt=90)]
-    excess: StrictBool = False  # leave out the active pressure, where the fill itself is meshed
+    """The fill's angle of friction, which gives Ka = tan²(45° - friction / 2)."""
+    excess: StrictBool = False
+    """Leaves out the active pressure. Use it where the fill is meshed, or its weight would act twice."""
 
     @property
     def force(self) -> float:

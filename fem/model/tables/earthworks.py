@@ -27,13 +27,19 @@ def as_layer(value: Any) -> Any:
 
 class Layer(Table):
     base: Annotated[WaterTable, BeforeValidator(as_level), Field(min_length=1)]
-    material: str | None = None  # default: the layer's name
+    """The level of its base, or points along it."""
+    material: str | None = None
+    """The name of its material. Default: the layer's name."""
     size: Size | None = None
+    """The size of its elements. Default: `mesh.size`."""
 
 
 class Ground(Table):
     surface: Annotated[WaterTable, Field(min_length=2)]
-    layers: Annotated[dict[str, Annotated[Layer, BeforeValidator(as_layer)]], Field(min_length=1)]  # from the top down
+    """Points along the ground surface, from one side of the model to the other."""
+    layers: Annotated[dict[str, Annotated[Layer, BeforeValidator(as_layer)]], Field(min_length=1)]
+    """The layers by name, from the top down. Give the level of each one's base, or points along it, or a table. The
+    last base is the model's."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -44,12 +50,20 @@ class Ground(Table):
 
 class Earthwork(Table):
     face: Polyline | None = None
-    side: Literal["left", "right"] | None = None  # of the face: all of it, out to the model's side
+    """Points along its face."""
+    side: Literal["left", "right"] | None = None
+    """The side of the face that it takes, out to the side of the model. A dig takes all above, and a fill goes down to
+    the ground."""
     polygon: Outline | None = None
+    """An outline, in place of the face and the side. It may overshoot the ground."""
     circle: Circle | None = None
-    levels: Annotated[tuple[Length, ...], BeforeValidator(listed)] | None = None  # at which its lifts end
-    lifts: Annotated[int, Field(ge=1, le=300, strict=True)] | None = None  # of equal height
+    """A circular outline, likewise."""
+    levels: Annotated[tuple[Length, ...], BeforeValidator(listed)] | None = None
+    """The levels at which its lifts end. Default: one lift."""
+    lifts: Annotated[int, Field(ge=1, le=300, strict=True)] | None = None
+    """The number of lifts, if they are equal. Default: 1."""
     size: Size | None = None
+    """The size of its elements. Default: that of the ground."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -75,3 +89,4 @@ class Earthwork(Table):
 
 class Fill(Earthwork):
     material: str
+    """The name of its material."""

@@ -48,14 +48,21 @@ Names = Annotated[tuple[str, ...], BeforeValidator(listed)]
 
 class Circle(Table):
     centre: Point
+    """The x and y of its centre."""
     radius: Size
+    """Its radius."""
 
 
 class Drawing(Table):
     file: Path
+    """The DXF file, from the model file's folder."""
     layer: str | tuple[str, ...] | None = None
-    inside: Point | None = None  # a point in the face that is wanted, in the model's units
-    units: Literal["m", "cm", "mm", "ft", "in"] | None = None  # in place of those in the drawing's header
+    """One layer or several. Without `inside`, every shape on them is part of the region. Default: with `inside`, all
+    that are switched on."""
+    inside: Point | None = None
+    """A point, in the model's units. The region is the face round it that the lines enclose."""
+    units: Literal["m", "cm", "mm", "ft", "in"] | None = None
+    """The units of the drawing. Default: the header's `$INSUNITS`, or else the model's."""
     _rescaled_from: str | None = None
     _z_range: tuple[float, float] | None = None
     _more: tuple[tuple[Point, ...], ...] = ()
@@ -97,10 +104,15 @@ class Drawing(Table):
 
 class Region(Partial):
     material: str
+    """The name of its material."""
     polygon: Outline | None = None
+    """The corners of its outline. An entry { via = [x, y] } between two corners makes an arc."""
     circle: Circle | None = None
-    dxf: Drawing | None = None  # read into `polygon` or `circle` before the model is made
+    """A circular outline, in place of the polygon."""
+    dxf: Drawing | None = None
+    """A drawing to take the outline from, in place of the polygon."""
     size: Size | None = None
+    """The size of its elements. Default: `mesh.size`."""
 
     def covers(self, points: Array) -> Array:
         import shapely
@@ -112,9 +124,14 @@ class Region(Partial):
 
 class Meshing(Table):
     element: Literal["q4", "q8", "t6"] | None = None
+    """The kind of element: a quadrilateral of 8 or 4 nodes, or a triangle of 6. Default: `"q8"`."""
     size: Size | None = None
+    """The side of an element. Default: about 1,000 elements, graded towards slopes, cut faces, toes and the ends of
+    loads."""
     file: Path | None = None
-    data: InstanceOf[Mesh] | None = None  # a mesh made in Python
+    """A gmsh mesh to import, in format 2.2 or 4.1."""
+    data: InstanceOf[Mesh] | None = None
+    """In Python, a `fem.Mesh` to use."""
 
     @property
     def given(self) -> bool:

@@ -26,12 +26,17 @@ Place = Annotated[tuple[Length, ...], Field(min_length=2, max_length=3)]  # only
 
 class Slice(Table):
     thickness: Annotated[Length, Field(gt=0)]
+    """Its thickness along z."""
     layers: Annotated[int, Field(ge=1, le=200, strict=True)] | None = None
+    """The number of elements along z. Default: 1 if nothing varies; otherwise 3 or more (6 of `q4`), thinnest beside a
+    change."""
     ends: Literal["symmetric", "periodic"] | None = None
+    """Symmetric ends are both held along z. Periodic ends move alike. Default: free, unless supports hold them."""
 
 
 class Partial(Table):
-    z: Span | None = None  # the part of a slice that it covers; one value is a plane
+    z: Span | None = None
+    """In a slice, the range of z that it covers. One value is a plane. Default: the whole thickness."""
 
     @property
     def plane(self) -> float | None:

@@ -24,11 +24,16 @@ SETS = {"A1+M1": A1_M1, "A2+M2": A2_M2, "DA1-1": A1_M1, "DA1-2": A2_M2, "DA2": A
 
 
 class Design(Table):
-    strength: Factor = 1.0  # divides cohesion and tan(friction)
-    undrained_strength: Factor | None = None  # divides the strength of ground with no friction; default: `strength`
-    permanent: Annotated[Number, Field(gt=0, le=5)] = 1.0  # these two multiply the loads
+    strength: Factor = 1.0
+    """Divides the drained strength of ground, bonds and interfaces."""
+    undrained_strength: Factor | None = None
+    """Divides the strength of ground that is undrained or has no friction, and adhesion to it. Default: `strength`."""
+    permanent: Annotated[Number, Field(gt=0, le=5)] = 1.0
+    """Multiplies the loads that have `permanent = true`, and the weight of buildings."""
     variable: Annotated[Number, Field(ge=0, le=5)] = 1.0
-    effects: Factor = 1.0  # multiplies the forces that the structures report
+    """Multiplies all other loads."""
+    effects: Factor = 1.0
+    """Multiplies the structures' forces, the reactions and the pressures on walls afterwards."""
 
     @property
     def factors(self) -> dict[str, float]:
@@ -54,13 +59,23 @@ VolumeLoss = Annotated[Number, AfterValidator(_as_ratio)]  # the volume of the s
 
 
 class Safety(Table):
-    exclude: Names = ()  # regions that keep their strength
-    structures: StrictBool = False  # reduce structural capacities too
+    exclude: Names = ()
+    """Regions that keep their strength."""
+    structures: StrictBool = False
+    """Also divides the capacities of cables, bars, beams and linings."""
     method: Literal["continuation", "repeat"] = "continuation"
-    load: str | None = None  # multiply this load, or "kh", and leave the strengths alone
-    adapt: StrictBool | None = None  # by default, unless the ground softens
+    """Continuation reduces the strength from the state before. Repeat builds the whole sequence again with reduced
+    strengths and each material's own dilation, bisecting to 1%. It is slower, keeps one mesh and gives one factor."""
+    load: str | None = None
+    """The name of a load, or "kh". It is multiplied from zero until collapse, and the strengths are left alone."""
+    adapt: StrictBool | None = None
+    """Whether to refine the mesh along the mechanism, which also estimates the error. Default: true, unless the ground
+    softens."""
     refine: StrictBool = False
-    until: Annotated[Number, Field(gt=0, lt=1)] = 0.8  # follow softening ground down to this share of its peak
+    """Goes on adapting until the factor moves by under 0.4%."""
+    until: Annotated[Number, Field(gt=0, lt=1)] = 0.8
+    """The fraction of its peak down to which the curve of softening ground is shown. The search always goes to 0.8, or
+    to a residual plateau."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -88,25 +103,49 @@ Seismic = Annotated[Number, Field(ge=-2, le=2)]
 
 class Stage(Table):
     name: Annotated[str, Field(min_length=1)]
+    """The name of the stage."""
     initial: Literal["k0", "gravity", "uniform"] | None = None
-    stress: Components[Stress] | None = None  # for a uniform start: sxx, syy and szz
+    """Sets the initial stress, in the first stage only, and ends with the displacements at zero. K0 counts a level
+    surcharge over the whole surface as overburden. Default: self-weight is applied as a load."""
+    stress: Components[Stress] | None = None
+    """The normal stresses of a uniform start, with tension positive."""
     remove: Names = ()
+    """The regions, loads, supports, structures and water boundaries to take away."""
     add: Names = ()
-    materials: dict[str, str] = Field(default_factory=dict)  # region: its material from this stage on
-    beams: dict[str, NewStiffness] = Field(default_factory=dict)  # from this stage on
-    each: str | None = None  # repeat it for each member of this dig, fill or pattern
-    water: StageWater | None = None  # from this stage on
+    """Those to put in. Whatever is first mentioned in an `add` starts absent."""
+    materials: dict[str, str] = Field(default_factory=dict)
+    """A new material for each named region, from this stage on. The ground keeps its total stress, and the history that
+    both laws share."""
+    beams: dict[str, NewStiffness] = Field(default_factory=dict)
+    """A new stiffness for each named beam, from this stage on."""
+    each: str | None = None
+    """A dig, a fill or a pattern. The stage is repeated for each of its members."""
+    water: StageWater | None = None
+    """Changes to the groundwater, from this stage on. A key that is left out stays as it was."""
     kh: Seismic | None = None
+    """The seismic body force along +x, over the weight. It acts in this stage and the side branches straight after
+    it."""
     kv: Seismic | None = None
+    """The same along +y."""
     safety: SafetySwitch = None
+    """Makes it a side branch that finds a factor of safety by strength reduction. Give true, or a table."""
     design: DesignSwitch = None
+    """Makes it a side branch with partial factors. Give the name of a set of Eurocode 7, or a table."""
     reset: StrictBool = False
+    """Sets the displacements and strains to zero first."""
     relax: Share | None = None
-    volume_loss: VolumeLoss | None = None  # in place of relax
+    """The fraction of the excavation force that has been released so far. A later stage without it releases the rest,
+    unless it is a side branch."""
+    volume_loss: VolumeLoss | None = None
+    """The volume of the surface trough over that of the tunnel which this stage digs, in place of `relax`."""
     trough_factor: TroughFactor | None = None
+    """K, the width i of Peck's trough over the tunnel's depth. Default: by the soil."""
     steps: Steps | None = None
-    duration: Annotated[Time, Field(gt=0)] | None = None  # consolidate, while the stage's changes are ramped
-    consolidate: StrictBool = False  # until the excess pore pressure has gone
+    """The least number of increments, which are equal unless one has to be cut. Default: automatic."""
+    duration: Annotated[Time, Field(gt=0)] | None = None
+    """The time over which the stage's changes are ramped while undrained ground consolidates, with its unit."""
+    consolidate: StrictBool = False
+    """Goes on until the excess pore pressure has gone. With no `duration`, the changes come first, at once."""
 
     @property
     def branches(self) -> bool:
@@ -137,4 +176,7 @@ class Stage(Table):
 
 class Solver(Table):
     relaxation: Annotated[Number, Field(ge=0.1, le=1)] = 0.7
+    """The under-relaxation of the iteration on Duncan-Wong moduli."""
     tolerance: Annotated[Number, Field(ge=1e-10, le=1e-3)] = 1e-5
+    """The out-of-balance force that is allowed, over the force that a stage applies. It does not act on a factor of
+    safety."""

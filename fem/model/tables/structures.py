@@ -35,11 +35,17 @@ Capacity = Annotated[Force, Field(gt=0)]
 
 class Shotcrete(Table):
     thickness: Size
+    """The thickness of the lining."""
     young: Modulus
+    """Young's modulus."""
     poisson: Poisson = 0.2
+    """Poisson's ratio."""
     unit_weight: Annotated[UnitWeight, Field(ge=0)] = 0.0
+    """The unit weight of the lining."""
     compressive_strength: Modulus | None = None
+    """The stress at which it crushes, in either principal direction. Default: no limit."""
     tensile_strength: Annotated[Stress, Field(ge=0)] | None = None
+    """The stress at which it yields in tension. Default: no limit."""
 
 
 class AlongEdges(OnEdges):
@@ -72,8 +78,11 @@ class Stiffness(Table):
     """A beam's, per unit length out of the plane."""
 
     young: Modulus | None = None
+    """Young's modulus, which with the beam's thickness gives both stiffnesses."""
     axial_stiffness: Annotated[LineForce, Field(gt=0)] | None = None
+    """EA, per unit length out of the plane. Default: E t."""
     bending_stiffness: Annotated[Moment, Field(gt=0)] | None = None
+    """EI, per unit length out of the plane. Default: E t³ / 12."""
 
     def of(self, thickness: float | None, before: tuple[float, float] = (0.0, 0.0)) -> tuple[float, float]:
         """EA and EI. A stiffness that is given outright comes before one that follows from the thickness."""
@@ -85,7 +94,8 @@ class Stiffness(Table):
 class NewStiffness(Stiffness):
     """A beam's from some stage on."""
 
-    creep: StrictBool = False  # whether it acts on the load that the beam carries already, and not only on later ones
+    creep: StrictBool = False
+    """Whether the beam keeps its strains, and so sheds load as its stiffness falls. Otherwise it keeps its forces."""
 
 
 class Beam(Structure, OnEdges, Stiffness):
@@ -110,14 +120,23 @@ class Beam(Structure, OnEdges, Stiffness):
         read_at_ends=True,
     )
 
-    on: str | None = None  # in place of a line: one along each lift of a dig or a fill
-    thickness: Size | None = None  # of a solid section
+    on: str | None = None
+    """A dig or a fill, in place of a line. It makes one panel along each lift."""
+    thickness: Size | None = None
+    """The thickness of a solid section."""
     unit_weight: Annotated[UnitWeight, Field(ge=0)] | None = None
-    weight: Annotated[Stress, Field(ge=0)] = 0.0  # per unit area
+    """The unit weight of a solid section. Give this or `weight`."""
+    weight: Annotated[Stress, Field(ge=0)] = 0.0
+    """The weight of each unit of its area."""
     axial_capacity: Annotated[LineForce, Field(gt=0)] | None = None
+    """The greatest thrust, and the greatest shear along z. Default: no limit."""
     moment_capacity: Capacity | None = None
-    hinged: StrictBool = False  # where it meets other beams
-    interface: Annotated[Number, Field(gt=0, le=1)] | None = None  # the `share` of an interface on both its faces
+    """The greatest moment, per unit length out of the plane. Default: no limit."""
+    hinged: StrictBool = False
+    """Whether it is hinged where it meets other beams."""
+    interface: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """Gives it an interface with this `share` of the soil's strength, which is named "NAME interface". Default: it is
+    bonded."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -152,13 +171,18 @@ class Interface(Structure, AlongEdges):
     )
 
     friction: Annotated[Angle, Field(ge=0, lt=90)] | None = None
-    share: Annotated[Number, Field(gt=0, le=1)] | None = (
-        None  # of the cohesion and tan(friction) of the soil it touches
-    )
+    """Its angle of friction."""
+    share: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """Its fraction of the cohesion and tan(friction) of the soil that it touches, in place of its own. Between two
+    soils it follows the weaker at 100 kPa."""
     cohesion: Annotated[Stress, Field(ge=0)] = 0.0
+    """Its adhesion."""
     tension: Annotated[Stress, Field(ge=0)] = 0.0
-    normal_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None  # stress per unit movement
+    """Its tensile strength."""
+    normal_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None
+    """The stress for each unit of closing. Default: that of ground a twentieth of an element thick."""
     shear_stiffness: Annotated[UnitWeight, Field(gt=0)] | None = None
+    """The stress for each unit of slip, before it yields. Default: that of ground a twentieth of an element thick."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -174,8 +198,10 @@ class Springs(Structure, OnBoundary):
         forces=dict.fromkeys(("pressure", "shear"), "stress"), holds_loose_ground=True, line=Line("tab:brown", 3, ":")
     )
 
-    table: tuple[tuple[Length, Stress], ...] = ()  # movement away from the springs, and their tension
+    table: tuple[tuple[Length, Stress], ...] = ()
+    """Pairs of [stretch, tension], through [0, 0]. The curve is level past its ends."""
     shear_stiffness: Annotated[UnitWeight, Field(ge=0)] = 0.0
+    """The shear stress for each unit of sliding."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -200,7 +226,9 @@ class Springs(Structure, OnBoundary):
 
 class Radial(Table):
     centre: Point
-    inclination: Annotated[Angle, Field(ge=0, le=180)]  # from the z axis
+    """The x and y that the bars point away from."""
+    inclination: Annotated[Angle, Field(ge=0, le=180)]
+    """The angle between the bars and the z axis."""
 
 
 class Reinforcement(Structure):
@@ -211,12 +239,19 @@ class Reinforcement(Structure):
     )
 
     regions: Annotated[Names, Field(min_length=1)]
+    """The regions that the bars are smeared through."""
     young: Modulus
+    """Young's modulus of a bar."""
     area: Annotated[Area, Field(gt=0)]
+    """The area of one bar."""
     spacing: Size
-    capacity: Capacity | None = None  # the yield force of one bar
+    """The distance between bars, both ways."""
+    capacity: Capacity | None = None
+    """The yield force of one bar. Default: no limit."""
     direction: tuple[Number, Number, Number] | None = None
+    """A vector [x, y, z] along the bars."""
     radial: Radial | None = None
+    """Bars that fan out from a centre, in place of one direction."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -30,8 +30,11 @@ Polyline = Annotated[tuple[Vertex, ...], Field(min_length=2), AfterValidator(has
 
 class Components(Table, Generic[Value]):
     x: Value | None = None
+    """The component along x, which is to the right."""
     y: Value | None = None
+    """The component along y, which is up."""
     z: Value | None = None
+    """The component along z, which is out of the plane."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -51,8 +54,11 @@ class OnEdges(Table):
     """Something that lies along edges of the mesh."""
 
     line: Polyline | None = None
-    group: str | None = None  # a physical curve of an imported mesh
-    around: Names | None = None  # where these regions meet the others
+    """The points of the line that it lies along. An entry { via = [x, y] } between two points makes an arc."""
+    group: str | None = None
+    """A physical curve of an imported mesh, in place of the line."""
+    around: Names | None = None
+    """Regions along whose boundary with the others it lies, in place of the line. A beam has them on its left."""
 
     @property
     def is_on_edges(self) -> bool:
@@ -75,7 +81,9 @@ class OnBoundary(OnEdges, Partial):
 
 class Support(OnBoundary):
     point: Point | None = None
+    """A point that it holds, in place of a line."""
     fix: Annotated[tuple[Literal["x", "y", "z", "rotation"], ...], BeforeValidator(listed), Field(min_length=1)]
+    """The directions that it holds."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -94,14 +102,23 @@ Pressures = Annotated[float | tuple[float, ...], BeforeValidator(_pressures), Di
 
 class Load(OnBoundary):
     point: Point | None = None
-    beam: str | None = None  # along all of it; a pressure pushes towards its right
-    cable: str | None = None  # on its first point, along it
+    """A point at which it acts, in place of a line."""
+    beam: str | None = None
+    """A beam that it acts all along. A pressure pushes to the right of that beam's line."""
+    cable: str | None = None
+    """A cable on whose first point it acts. Only the part along the cable counts."""
     pressure: Pressures | None = None
+    """A pressure into the ground. A list gives one value for each point of the line."""
     traction: Components[Stress] | None = None
+    """A stress in fixed directions."""
     force: Components[LineForce] | None = None
+    """A force at a point or a cable, per unit length out of the plane. So one bar takes `spacing` times as much."""
     compaction: Compaction | None = None
+    """The pressure that compacting a backfill puts on a beam."""
     move: Components[Length] | None = None
-    permanent: StrictBool = False  # for partial factors; otherwise it is variable
+    """A displacement that is imposed over the stage that adds it, and then held. Adding it again imposes it again."""
+    permanent: StrictBool = False
+    """Whether a design stage takes it as a permanent load. Otherwise it is variable."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

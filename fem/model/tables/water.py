@@ -35,15 +35,22 @@ def level_of(table: tuple[Point, ...], x: Array) -> Array:
 
 class Sides(Table):
     left: Literal["open", "closed"] | None = None
+    """Whether water can pass the left side. The table sets the head on an open side."""
     right: Literal["open", "closed"] | None = None
+    """Whether water can pass the right side."""
 
 
 class Water(Table):
     table: WaterTable = ()
+    """Points along the water table, which is level beyond its ends. It may step. An empty list is no water."""
     unit_weight: Annotated[UnitWeight, Field(gt=0)] | None = None
+    """The unit weight of water. Default: 9.81 kN/m³."""
     flow: Literal["hydrostatic", "steady"] = "hydrostatic"
+    """Whether the pressure is hydrostatic under the table, or comes from steady seepage."""
     sides: Sides | None = None
-    regions: dict[str, WaterTable] = Field(default_factory=dict)  # each in place of the table
+    """Whether water can pass the sides of the model. Steady flow needs it."""
+    regions: dict[str, WaterTable] = Field(default_factory=dict)
+    """A water table of its own for each named region, as in { rock = [[0, 12]], pit = [] }. Not with steady flow."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -80,6 +87,7 @@ DRY = Water.model_construct()
 
 class StageWater(Water):
     flow: Literal["hydrostatic", "steady"] | None = None  # type: ignore[assignment]
+    """Whether the pressure is hydrostatic under the table, or comes from steady seepage. Default: as before."""
 
     def derived(self, units: Units) -> dict[str, float]:
         return {}  # its unit weight stays what it was
@@ -87,10 +95,17 @@ class StageWater(Water):
 
 class WaterBoundary(OnEdges):
     point: Point | None = None
-    head: Length | None = None  # the level to which the water would rise
+    """A point at which it acts, in place of a line."""
+    head: Length | None = None
+    """The level to which the water rises. Above that, the line is a seepage face. In consolidation it has no excess
+    pressure."""
     closed: StrictBool | None = None
+    """No water passes. It may be a cut-off inside the ground."""
     drain: StrictBool | None = None
-    inflow: Speed | None = None  # through each unit of area; negative for pumping
+    """Water leaves at no pressure, and none enters. In consolidation it has no excess pressure."""
+    inflow: Speed | None = None
+    """Rain or recharge through each unit of the line's area, with its unit. It is negative for pumping, and needs
+    steady flow."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

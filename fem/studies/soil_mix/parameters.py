@@ -17,23 +17,40 @@ from materials.base.units import Invalid, Number, Stress, UnitWeight
 
 class SoilMixParameters(Table):
     material: str
-    radius: Size  # inside the bend
-    stirrup_length: Size  # along the wall
-    spacing: Size  # between stirrups, vertically
-    section: Literal["AA", "BB", "3D"] | None = None  # default: both plane sections
+    """The name of the soil-mix, which is a `cemented` material."""
+    radius: Size
+    """The radius inside the bend, which is 2 to 10 bar diameters."""
+    stirrup_length: Size
+    """The length of a stirrup along the wall."""
+    spacing: Size
+    """The vertical distance between stirrups."""
+    section: Literal["AA", "BB", "3D"] | None = None
+    """The plane section to solve, or the corner in three dimensions. Default: both plane sections."""
     spring_faces: Annotated[
         tuple[Literal["leg", "cover", "end"], ...], BeforeValidator(listed), Field(min_length=1)
     ] = ("leg",)
+    """The faces of section AA' that have springs."""
     fictitious_supports: StrictBool = True
+    """Whether to keep the thesis's fictitious supports. Without them, springs on the leg's face keep the 3D block from
+    turning."""
     bar_diameter: Size = default("10 mm")
+    """The diameter of the stirrup's bar."""
     cover: Size = default("50 mm")
+    """The cover to the bar."""
     wall_thickness: Size = default("550 mm")
+    """The thickness of the wall."""
     steel_young: Modulus = default("200 GPa")
+    """Young's modulus of the bar."""
     steel_yield: Modulus = default("500 MPa")
-    bond_stress: Modulus | None = None  # default: a fifth of the compressive strength
-    confinement: Annotated[Stress, Field(ge=0)] = 0.0  # vertical, from the wall above
-    pressure_gradient: Annotated[UnitWeight, Field(gt=0)] = default("20 kN/m3")  # on the wall, with depth
-    factor: Annotated[Number, Field(ge=1)] = 1.5  # between the failure load and the permissible one
+    """The yield stress of the bar. The bar is elastic in the analysis, and its yield caps the depth."""
+    bond_stress: Modulus | None = None
+    """The bond strength between the bar and the soil-mix. Default: fc / 5."""
+    confinement: Annotated[Stress, Field(ge=0)] = 0.0
+    """The vertical stress from the wall above: its unit weight times the depth."""
+    pressure_gradient: Annotated[UnitWeight, Field(gt=0)] = default("20 kN/m3")
+    """The growth of the pressure on the wall with depth."""
+    factor: Annotated[Number, Field(ge=1)] = 1.5
+    """The depth at failure over the permissible depth."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

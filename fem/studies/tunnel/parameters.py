@@ -20,13 +20,21 @@ WIDTHS_FOR_LOSS = 3  # depths to the side, by default, where the whole of the tr
 
 class Spiles(Table):
     spacing: Size
-    inclination: Annotated[Angle, Field(gt=0, le=90)]  # from the tunnel's axis
+    """The distance between spiles, both ways, square to the bars."""
+    inclination: Annotated[Angle, Field(gt=0, le=90)]
+    """The angle between the spiles and the tunnel's axis."""
     length: Size
+    """The length of a spile."""
     bar_diameter: Size
+    """The diameter of the steel bar."""
     hole_diameter: Size
+    """The diameter of the grouted hole."""
     bar_young: Modulus
+    """Young's modulus of the bar."""
     grout_young: Annotated[Stress, Field(ge=0)]
+    """Young's modulus of the grout."""
     capacity: Capacity | None = None
+    """The yield force of one spile. Default: no limit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -50,12 +58,16 @@ class Spiles(Table):
 
 class Layer(Table):
     soil: str
+    """The name of its material."""
     thickness: Size
+    """The thickness of the layer."""
 
 
 class TunnelLining(Shotcrete):
-    bending: StrictBool = False  # a beam, and not a membrane
+    bending: StrictBool = False
+    """Makes it a beam, and not a membrane."""
     moment_capacity: Capacity | None = None
+    """The greatest moment of a lining that bends, in place of `tensile_strength`. Default: no limit."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -80,22 +92,39 @@ class TunnelLining(Shotcrete):
 
 
 class TunnelParameters(Table):
-    soil: str  # under any layers
-    layers: tuple[Layer, ...] = ()  # from the surface down
+    soil: str
+    """The material under any layers."""
+    layers: tuple[Layer, ...] = ()
+    """Other soils above it, from the surface down."""
     depth: Size
+    """From the surface to the tunnel's centre."""
     diameter: Size
+    """The diameter as dug."""
     half_width: Size | None = None
+    """From the centre to the far side of the model. Default: the greater of 5 diameters and 2 depths, or 3 depths with
+    `volume_loss`."""
     base_depth: Size | None = None
-    surcharge: Annotated[Stress, Field(ge=0)] = 0.0  # on the whole surface, before tunnelling
+    """From the centre to the fixed base. Default: 2.5 diameters."""
+    surcharge: Annotated[Stress, Field(ge=0)] = 0.0
+    """A pressure on the whole surface, which is there before the tunnel."""
     spiles: Spiles | None = None
+    """Grouted bars that are put in ahead of the face."""
     lining: TunnelLining | None = None
-    relax: Share = 0.0  # of the excavation force, released before the lining goes in
-    volume_loss: VolumeLoss | None = None  # in place of relax
+    """The tunnel's lining. Default: none."""
+    relax: Share = 0.0
+    """The fraction of the excavation force that is released before the lining goes in."""
+    volume_loss: VolumeLoss | None = None
+    """The volume of the surface trough over that of the tunnel, in place of `relax`."""
     trough_factor: TroughFactor | None = None
-    twin_spacing: Size | None = None  # between the centres of two tunnels, of which the left is dug first
+    """K, the width i of Peck's trough over the depth. Default: by the soil."""
+    twin_spacing: Size | None = None
+    """The distance between the centres of two tunnels. The left is dug first, and each has the `volume_loss`."""
     gauge: Size | None = None
+    """The length over which distortions are measured. Default: a quarter of the diameter."""
     steps: Steps | None = None
+    """The number of equal increments in each stage. Default: automatic."""
     buildings: dict[str, Building] = Field(default_factory=dict)
+    """Buildings whose damage is assessed, by name, with x from the centre line."""
 
     @property
     def radius(self) -> float:

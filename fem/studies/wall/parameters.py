@@ -21,13 +21,21 @@ class Straps(Table):
     """Steel strips in every layer, from the facing to the back of the wall."""
 
     vertical_spacing: Size = default("0.75 m")
+    """The distance between layers of straps."""
     horizontal_spacing: Size = default("0.75 m")
+    """The distance between straps along the wall."""
     width: Size = default("50 mm")
+    """The width of a strap."""
     thickness: Size = default("6 mm")
+    """The thickness of a new strap."""
     young: Modulus = default("200 GPa")
+    """Young's modulus of the steel."""
     yield_strength: Modulus = default("350 MPa")
+    """The yield stress of the steel."""
     friction_coefficient: Positive = 0.5
-    corrosion: Annotated[Length, Field(ge=0)] = default("1.5 mm")  # lost from each side over the design life
+    """The friction between a strap and the fill."""
+    corrosion: Annotated[Length, Field(ge=0)] = default("1.5 mm")
+    """The thickness that is lost from each side over the design life."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -40,14 +48,23 @@ class TieRods(Table):
     """One row, vertical, from the top slab into the rock; unbonded within the wall."""
 
     spacing: Size = default("6 m")
+    """The distance between rods along the wall."""
     pretension: Annotated[Force, Field(ge=0)] = default("500 kN")
+    """The force that is locked into one rod."""
     diameter: Size = default("40 mm")
+    """The diameter of a rod."""
     young: Modulus = default("200 GPa")
+    """Young's modulus of the steel."""
     capacity: Capacity = default("1050 kN")
-    position: Annotated[Number, Field(gt=0, lt=1)] = 0.75  # from the face, as a share of the width
+    """The yield force of one rod."""
+    position: Annotated[Number, Field(gt=0, lt=1)] = 0.75
+    """The distance of the rods from the face, as a fraction of the width."""
     bond_length: Size = default("4 m")
+    """The length that is grouted into the rock."""
     bond_stress: Modulus = default("1000 kPa")
+    """The shear strength between the grout and the rock."""
     hole_diameter: Size = default("150 mm")
+    """The diameter of the grouted hole."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -60,27 +77,36 @@ class Panel(Table):
     """Concrete, as a beam."""
 
     thickness: Size
+    """The thickness of the concrete."""
     young: Modulus = default("30 GPa")
+    """Young's modulus of the concrete."""
     unit_weight: Annotated[UnitWeight, Field(ge=0)] = default("24 kN/m3")
+    """The unit weight of the concrete."""
 
 
 class Slab(Panel):
     thickness: Size = default("0.3 m")
+    """The thickness of the slab."""
 
 
 class Facing(Panel):
     """Panels on rubber pads, which set the stiffness up the face."""
 
     thickness: Size = default("0.14 m")
+    """The thickness of a panel."""
     axial_stiffness: Annotated[LineForce, Field(gt=0)] = default("60000 kN/m")
+    """EA up the face, which is that of the pads."""
 
 
 class OldWall(Table):
     """The existing reinforced soil wall, whose reinforcement creeps."""
 
     unit_weight: Annotated[UnitWeight, Field(gt=0)] = default("20 kN/m3")
+    """The unit weight of its fill."""
     friction: Annotated[Angle, Field(gt=0, lt=90)] = 30.0
-    transfer: Share = 0.2  # of its active pressure, which comes on to the new wall
+    """The angle of friction of its fill."""
+    transfer: Share = 0.2
+    """The fraction of its active pressure that the new wall takes as its reinforcement creeps."""
 
     def pressure(self, depth: float) -> float:
         return self.transfer * float(np.tan(np.radians(45 - self.friction / 2))) ** 2 * self.unit_weight * depth
@@ -89,12 +115,18 @@ class OldWall(Table):
 class Checks(Table):
     """Inputs of the hand calculations alone."""
 
-    gsi: Annotated[Number, Field(ge=1, le=100)] = 45.0  # of the fill once it has cracked into blocks
+    gsi: Annotated[Number, Field(ge=1, le=100)] = 45.0
+    """The geological strength index of the fill, once it has cracked into blocks."""
     mi: Positive = 17.0
-    blocky_ucs: Modulus | None = None  # default: a third of `ucs`
+    """The Hoek-Brown constant of those blocks."""
+    blocky_ucs: Modulus | None = None
+    """The compressive strength of those blocks. Default: `ucs` / 3."""
     modulus_ratio: Positive = 350.0
-    working_share: Annotated[Number, Field(gt=0, le=1)] = 0.45  # the old reinforcement's load over its capacity
-    relaxed_share: Share = 0.15  # the load it sheds by relaxing, over its capacity
+    """Young's modulus of those blocks over their compressive strength."""
+    working_share: Annotated[Number, Field(gt=0, le=1)] = 0.45
+    """The load in the old reinforcement, over its capacity."""
+    relaxed_share: Share = 0.15
+    """The load that it sheds by relaxing, over its capacity."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -104,25 +136,44 @@ class Checks(Table):
 
 
 class WallParameters(Table):
-    fill: str  # a mohr_coulomb material
-    rock: str  # likewise
-    ucs: Modulus  # of the fill
+    fill: str
+    """The name of the stabilised fill, which is a `mohr_coulomb` material."""
+    rock: str
+    """The name of the foundation, which is another."""
+    ucs: Modulus
+    """The fill's unconfined compressive strength."""
     height: Size
+    """The height of the wall."""
     width: Size
+    """The width of the wall."""
     lift: Size = default("1 m")
-    rock_depth: Size | None = None  # default: the height
+    """The greatest thickness of a lift. The lifts are equal."""
+    rock_depth: Size | None = None
+    """The depth of rock that is modelled. Default: the height."""
     straps: Straps = default({})
+    """The steel strips in every layer."""
     tie_rods: TieRods | None = None
+    """One row of vertical rods into the rock. An empty table gives rods with every default. Default: no rods."""
     facing: Facing = default({})
+    """The hinged panels on pads that face the wall."""
     slab: Slab = default({})
+    """The concrete slab on top."""
     old_wall: OldWall = default({})
+    """The existing reinforced soil wall behind it."""
     traffic: Annotated[Stress, Field(ge=0)] = default("20 kPa")
-    impact: Annotated[LineForce, Field(ge=0)] = default("17 kN/m")  # outwards, at the top of the wall
-    kh: Annotated[Number, Field(ge=0, le=1)] = 0.14  # outwards
+    """A pressure on the top."""
+    impact: Annotated[LineForce, Field(ge=0)] = default("17 kN/m")
+    """A force outwards at the top, per unit length of wall."""
+    kh: Annotated[Number, Field(ge=0, le=1)] = 0.14
+    """The seismic coefficient outwards."""
     kv: Annotated[Number, Field(ge=0, le=1)] = 0.07
-    gauge: Size = default("1 m")  # the side of the square over which peak stresses are averaged
+    """The vertical seismic coefficient."""
+    gauge: Size = default("1 m")
+    """Peak stresses are means over a square of this side, since the toe is a singularity."""
     safety: StrictBool = True
+    """Whether to find the static and the seismic factor of safety."""
     checks: Checks = default({})
+    """Inputs of the hand calculations alone."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -47,17 +47,29 @@ PIECES = 32  # of the path to half the strength, for the integral of its strain
 
 class HardeningSoil(Preconsolidated, Frictional):
     model: Literal["hardening_soil"]
+    """Hardening Soil, with the parameters of PLAXIS's Hardening Soil and HS small."""
     friction: Annotated[Angle, Field(ge=0, lt=90)]
-    e50: Modulus  # these three are at the reference pressure
+    """The effective angle of friction. With 0 the soil has no cap, and the same stiffness at every stress."""
+    e50: Modulus
+    """The secant modulus at half the strength, in a drained triaxial test at the reference pressure."""
     eoed: Modulus | None = None
+    """The tangent modulus in an oedometer, with the reference pressure as its vertical stress. Default: `e50`."""
     eur: Modulus | None = None
+    """Young's modulus in unloading and reloading, at the reference pressure. Default: 3 `e50`."""
     exponent: Annotated[Number, Field(ge=0, le=1)]
+    """m. Each modulus grows as (s3 + c cot phi)^m."""
     reference_pressure: Modulus | None = None
-    poisson: Poisson = 0.2  # in unloading
+    """The stress at which the moduli are given. Default: 100 kPa."""
+    poisson: Poisson = 0.2
+    """Poisson's ratio in unloading."""
     failure_ratio: Annotated[Number, Field(ge=0.1, lt=1)] = 0.9
+    """Rf, the strength over the hyperbola's asymptote."""
     tension: Annotated[Stress, Field(ge=0)] = 0.0
+    """The tensile strength, or tension cut-off."""
     g0: Modulus | None = None
+    """The shear modulus at very small strain, at the reference pressure. Give it together with `gamma07`."""
     gamma07: Annotated[Number, Field(gt=0, le=0.01)] | None = None
+    """The shear strain at which the elastic secant shear modulus has fallen to 0.722 `g0`."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

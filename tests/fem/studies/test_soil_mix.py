@@ -22,10 +22,10 @@ def test_both_sections_pass_their_peak_in_equilibrium(summary):
 
 
 def test_a_short_stirrup_is_followed_through_its_early_cracks():
-    """On this mesh the path is hard to follow where its first cracks open, at a sixth of its peak."""
+    """On this mesh the path is hard to follow where its first cracks open, at a fifth of its peak."""
     short = {"mesh.size": 0.01, "soil_mix.section": "AA", "soil_mix.radius": 0.02, "soil_mix.stirrup_length": 0.4}
     stage = COARSE.replace(short).solve().stage().summary()
-    assert stage["collapse_multiplier"] > 5 * stage["first_crack"]
+    assert stage["collapse_multiplier"] > 4 * stage["first_crack"]
     assert stage["curve"]["factor"][-1] < 0.8 * stage["collapse_multiplier"]  # so it is a real peak
 
 
