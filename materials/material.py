@@ -179,7 +179,12 @@ class Material(Table):
         return None
 
     def coulomb_strength(self, y: Array) -> tuple[Array | float, float] | None:
-        """Its cohesion and tan(friction), if it has them."""
+        """Its cohesion and tan(friction), or None if its envelope is not one straight line.
+
+        Whatever has a strength must answer, because a design stage factors a cohesion with no friction as undrained.
+        """
+        if self.has_strength:
+            raise NotImplementedError(f"{type(self).__name__} has a strength, so it must answer coulomb_strength")
         return None
 
     @property

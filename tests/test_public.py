@@ -147,8 +147,9 @@ def pinned(kind):
 
 @pytest.mark.parametrize("kind", [python, command, file, summary])
 def test_the_public_surface_is_what_was_promised(kind):
-    assert not pinned(kind) - current(kind), "these were promised, and have gone or changed"
-    assert not current(kind) - pinned(kind), f"make these private, or add them to tests/public/{kind.__name__}.txt"
+    gone, new = ("\n".join(sorted(lines)) for lines in (pinned(kind) - current(kind), current(kind) - pinned(kind)))
+    assert not gone, f"these were promised, and have gone or changed:\n{gone}"
+    assert not new, f"make these private, or add them to tests/public/{kind.__name__}.txt:\n{new}"
 
 
 def words_in_code(*pages):

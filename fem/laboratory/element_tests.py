@@ -127,7 +127,9 @@ class _Sample:
     def _model(self, material: Mapping[str, Any], **tables: Any) -> Model:
         nodes = np.array([[0, 0], [self.radius, 0], [0, self.height]])
         mesh = dict(data=Mesh(nodes, (Cells("t3", np.array([[0, 1, 2]]), np.array([0])),), ("sample",)))
-        ground = dict(materials=dict(sample=material), regions=dict(sample=dict(material="sample")), mesh=mesh)
+        ground: dict[str, Any] = dict(
+            materials=dict(sample=material), regions=dict(sample=dict(material="sample")), mesh=mesh
+        )
         try:
             return Model(units=cast(Any, self.units), analysis="axisymmetric", **ground, **tables)
         except InputError as error:

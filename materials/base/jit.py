@@ -34,6 +34,7 @@ FLAGS: dict[str, Any] = {
     "forceinline": True,
     "no_cfunc_wrapper": True,
 }
+SIGNS_OF_A_KERNEL = (b"materials.base.jit import", b"@implements", b"numba")
 _ROOT = Path(__file__).parents[2]
 _KERNELS: set[Any] = set()
 
@@ -61,7 +62,7 @@ def source_hash(package: str) -> str:
     paths = {path for name in (package, "materials") for path in (_ROOT / name).rglob("*.py")}
     for path in sorted(paths):
         source = path.read_bytes()
-        if b"materials.base.jit import" in source or b"numba" in source:
+        if any(sign in source for sign in SIGNS_OF_A_KERNEL):
             digest.update(source)
     return digest.hexdigest()[:16]
 

@@ -108,6 +108,9 @@ class Cemented(Material):
             raise Invalid("drainage", "cemented ground has no undrained strength", "give it porous = false instead")
         return self
 
+    def coulomb_strength(self, y: Array) -> None:
+        return None
+
     @property
     def ft(self) -> float:
         return self.tensile_strength or 0.1 * self.compressive_strength

@@ -72,6 +72,9 @@ class HoekBrown(Hookean):
         mb, s, _ = rock_mass_constants(self.gsi, self.mi, self.disturbance)
         return math.inf, 0.0, s * self.ucs / mb
 
+    def coulomb_strength(self, y: Array) -> None:
+        return None
+
     def undrained_strength(self, centre: Array, y: Array) -> Array:
         """The envelope is concave, so the circle is the least that any of its tangents allows."""
         rock = self.law(SYSTEMS["SI"], Reduction(flow="associated")).constants

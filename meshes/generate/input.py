@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 
 from meshes.geometry2d import place
@@ -106,6 +105,8 @@ def _circle(square: np.ndarray, frame: Frame, key: str) -> np.ndarray:
 
 def _ring(points: np.ndarray, frame: Frame, key: str) -> np.ndarray:
     points = points[np.linalg.norm(points - np.roll(points, -1, axis=0), axis=1) > SNAP]
+    import shapely  # which is slow to load, and is not needed to open results
+
     hull = shapely.multipoints(points).convex_hull if len(points) > 2 else shapely.Polygon()
     if hull.area <= SNAP * hull.length:
         raise MeshError(key, "the polygon has no area", "give three or more corners that are not in line")

@@ -74,6 +74,6 @@ def test_an_error_survives_a_trip_between_processes():
 
 
 def test_slow_libraries_wait_until_they_are_used():
-    code = "import sys, meshes.files, meshes.gmsh_mesher, meshes.opening; print(*sys.modules)"
+    code = "import sys, meshes.msh, meshes.generate.mesher, meshes.generate.tunnel; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"gmsh", "meshio", "shapely", "numba"} & set(loaded)

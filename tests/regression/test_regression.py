@@ -16,9 +16,9 @@ def is_sensitive(summary):
     "case", [pytest.param(case, marks=pytest.mark.slow if case.endswith(".toml") else ()) for case in CASES]
 )
 def test_the_answers_are_those_that_were_recorded(case):
-    summary, expected = summary_of(case), recorded()[case]
+    summary, expected = summary_of(case), recorded().get(case)
     found, within = values_of(summary), SENSITIVE if is_sensitive(summary) else STEADY
-    assert expected
+    assert expected, "it has no values yet: run `python tests/regression_values.py`"
     for (stage, quantity), value in expected.items():
         largest = max(abs(other) for (_, kind), other in expected.items() if kind == quantity)
         assert found.get((stage, quantity), 0.0) == pytest.approx(value, abs=within * largest), (stage, quantity)

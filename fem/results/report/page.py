@@ -11,6 +11,7 @@ from typing import Any
 import jinja2
 import numpy as np
 
+from fem.model.definition import STRUCTURES
 from fem.model.input.listing import inputs
 from fem.model.tables.regions import Via
 from fem.results.plots.catalogue import plot_stage
@@ -80,6 +81,7 @@ def page(findings: Findings, plots: Mapping[str, bytes], sensitivity: Sensitivit
     values["tables"] = {
         name: table.text() for name, table in findings.tables.items() if name not in (*findings.walls, "surface")
     }
+    values["plain_tables"] = [name for name in ("points", *STRUCTURES, "reactions") if name in values["tables"]]
     values["walls"] = [
         (wall.name, images.pop(name), values["tables"][f"peaks-{name.removeprefix('profile-')}"])
         for name, wall in findings.walls.items()

@@ -1,6 +1,7 @@
 """Every kind of structure has a record that the solver, the summary and the plots agree with."""
 
 import matplotlib
+import numpy as np
 import pytest
 from jobs import Job
 from matplotlib.figure import Figure
@@ -33,6 +34,7 @@ def test_what_a_kind_lists_is_what_it_reports(table):
     assert set(kind.capacities.values()) <= type(structure).model_fields.keys()
 
 
+@pytest.mark.slow
 @EACH_KIND
 def test_a_kind_is_drawn_and_has_its_tables(table, tmp_path):
     kind, results = STRUCTURES[table], fem.Model(**Job("elastic", table).tables()).solve()
@@ -40,7 +42,8 @@ def test_a_kind_is_drawn_and_has_its_tables(table, tmp_path):
     assert (table in legend) == (kind.line is not None)
     for force in kind.diagrams[:1]:
         assert force in results.stage().plot(f"{table}.{force}", Figure().add_subplot()).get_title()
-    results.write(tmp_path, report=False)
+    results.write(tmp_path)
+    assert ">structure<" in (tmp_path / "report.html").read_text("utf-8") or kind.has_profile
     assert any("structure" in path.name + path.read_text("utf-8") for path in tmp_path.glob("table-*.csv"))
 
 
@@ -52,3 +55,21 @@ def test_a_slice_takes_a_kind_or_refuses_it_by_name(table):
     else:
         with pytest.raises(fem.InputError, match=f"a slice does not support {table}"):
             fem.Model(**tables)
+
+
+@EACH_KIND
+def test_a_kind_whose_line_leaves_the_ground_is_refused_or_is_whole(table):
+    tables = Job("elastic", table).tables()
+    structure = tables[table]["structure"]
+    if "line" not in structure:
+        assert STRUCTURES[table].line is None
+        return
+    (x0, y0), *_, (x1, y1) = structure["line"]
+    end = [x0 + 9 * (x1 - x0), y0 + 9 * (y1 - y0)]
+    tables[table]["structure"] = structure | dict(line=[[x0, y0], end])
+    try:
+        found = fem.Model(**tables).solve().stage().structure("structure")
+    except fem.InputError as error:
+        assert "structure" in error.key or table in error.key
+    else:
+        assert np.hypot(found["x"] - x0, found["y"] - y0).max() > 4 * np.hypot(x1 - x0, y1 - y0)

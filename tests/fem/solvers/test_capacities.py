@@ -150,10 +150,10 @@ def test_a_slack_grid_with_no_grip_is_not_shown_to_slip_further_than_the_ground_
     )
     cables = model._data.construction()[0].domain.cables
     cables.place(["grid"], np.ones(cables.ground.mesh.cell_count, dtype=bool))
-    cables.bar.activate(np.ones(len(cables.owner), dtype=bool))
+    cables.bar.activate(np.ones(len(cables.chain.owner), dtype=bool))
     cables.bond.activate(np.ones(len(cables.gripped), dtype=bool))
     wander = np.zeros(cables.ground.size)
-    wander[cables.unknowns[-1]] = -108.0  # an equilibrium like any other, since nothing resists it
+    wander[cables.chain.unknowns[-1]] = -108.0  # an equilibrium like any other, since nothing resists it
     for part in cables.parts:
         assert not part.update(wander).any()
         part.commit()

@@ -5,7 +5,7 @@ import pytest
 from support import TOP, block, box, coulomb, last
 
 import fem
-from fem.solvers.equilibrium.stepping import LEAST_FEED
+from fem.solvers.equilibrium.stepping import FEEDING
 
 
 def cantilever(length=5.0, steps=None):
@@ -46,7 +46,7 @@ def test_a_stage_that_newtons_method_solves_says_so():
 def test_a_wall_that_is_too_short_is_found_to_collapse_without_a_long_search():
     falls = last(cantilever(2.7))
     assert falls["status"] == "collapsed"
-    assert falls["iterations"] < 1 / LEAST_FEED / 3  # the moves that feeding the whole stage in would take
+    assert falls["iterations"] < 1 / FEEDING.least_rate / 3  # the moves that feeding the whole stage in would take
 
 
 def test_a_wall_pushed_into_sand_meets_a_force_between_the_two_bounds():

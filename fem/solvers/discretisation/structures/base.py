@@ -10,9 +10,11 @@ import numpy as np
 from numpy import ndarray as Array
 from scipy.spatial import KDTree
 
+from elements.member import Member
 from elements.part import Part
+from fem.errors import InputError
 from fem.model.definition import STRUCTURES
-from fem.model.meshing import edges_of
+from fem.model.meshing import edges_of, require_covered
 from fem.model.tables.kinds import Kind
 from fem.model.tables.supports_loads import OnEdges
 from fem.solvers.discretisation.ground import GroundParts
@@ -47,6 +49,15 @@ class Structures(ABC):
             return np.empty(0, dtype=int)
         return edges_of(self.ground.mesh, f"{self.table}.{name}", item)
 
+    def bonded_edges(self, name: str, remedy: str) -> Array:
+        """The same, for one that shares the ground's nodes. All of its line must be there, and none on an interface."""
+        key = f"{self.table}.{name}"
+        edges = self.edges_of(name)
+        require_covered(self.ground.mesh, key, getattr(self.ground.model, self.table)[name], edges)
+        if np.isin(edges, self.ground.opened).any():
+            raise InputError(key, "it moves with the ground, so it cannot slide on an interface", remedy)
+        return edges
+
     @abstractmethod
     def place(self, present: Collection[str], active_cells: Array) -> None:
         """Activate the elements that are built and have something to hold them."""
@@ -60,7 +71,7 @@ class Structures(ABC):
         return {}
 
     def pieces(self) -> Iterator[Piece]:
-        """Each structure whose forces are worth carrying to another mesh."""
+        """Each structure that has a stress of its own. It is carried to a finer mesh, and checked for yield."""
         return iter(())
 
     def take_forces(self, other: Structures) -> None:
@@ -92,7 +103,8 @@ class Structures(ABC):
 
     def at_capacity(self) -> list[str]:
         """The structures that are yielding in the committed state."""
-        return []
+        members = [(piece, piece.part) for piece in self.pieces() if isinstance(piece.part, Member)]
+        return list(dict.fromkeys(piece.name for piece, part in members if (part.at_capacity() & piece.chosen).any()))
 
     def spare(self, cells: Array) -> None:  # noqa: B027 (most have no strength that belongs to the ground)
         """Keep the strength of any contact with these cells when the ground's is reduced."""

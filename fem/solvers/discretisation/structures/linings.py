@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-import numpy as np
 from numpy import ndarray as Array
 
 from elements.membrane import ALONG, OUT_OF_PLANE, SHEAR, Membrane
-from fem.errors import InputError
-from fem.model.meshing import directed, edges_of, require_covered
+from fem.model.meshing import directed
 from fem.solvers.discretisation.ground import Faces, GroundParts
 from fem.solvers.discretisation.structures.base import Piece, Readings, Structures, limit, reading, since_built
 
@@ -22,10 +20,7 @@ class Linings(Structures):
         mesh = ground.mesh
         self.linings: dict[str, tuple[Faces, Membrane]] = {}
         for name, lining in ground.model.linings.items():
-            edges = edges_of(mesh, f"linings.{name}", lining)
-            require_covered(mesh, f"linings.{name}", lining, edges)
-            if np.isin(edges, ground.opened).any():
-                raise InputError(f"linings.{name}", "a membrane cannot slide on an interface", "make it a beam")
+            edges = self.bonded_edges(name, "make it a beam")
             section = lining.young * lining.thickness, lining.poisson, lining.unit_weight * lining.thickness
             faces = ground.faces(lining, edges, directed(mesh, lining, edges, ground.cut.left[edges]))
             part = Membrane(faces.nodes, ground.unknowns, *section)
