@@ -25,12 +25,14 @@ from fem.model.phases import phases
 from fem.progress import progress_bar
 from fem.results.files import archive
 from fem.results.files.folder import claimed, require_free
+from fem.results.files.store import FolderStore
 from fem.results.report.sensitivity import Sensitivity
 from fem.results.results import Results
 from fem.results.run import RunData
 from fem.results.sampling import require_inside, require_under_buildings
 from fem.solvers.record import Record
-from fem.solvers.sequence import run_stages
+from fem.solvers.reuse import MemoryStore
+from fem.solvers.sequence import Interrupted, run_stages
 from fem.solvers.staging.construction import Construction
 from fem.studies.reopening import SavedStudy, expanded
 from fem.studies.soil_mix.study import SoilMix
@@ -49,6 +51,16 @@ NOT_JOINED = (
     "Some coordinates miss each other by no more than rounding, and are used as typed, because joining them gave this "
     "fault: {} Give things that are meant to touch the same coordinates."
 )
+NOT_KEPT = "The stages could not be kept in {}, since {}. The next run will solve them again."
+INTERRUPTED = "The run was interrupted. The stages that were not solved are: {}. Run it again to go on."
+
+
+class Unfinished(KeyboardInterrupt):
+    """Ctrl-C, with the results of the stages that had been finished."""
+
+    def __init__(self, run: RunData) -> None:
+        super().__init__()
+        self.run = run
 
 
 class ModelFile(Shorthand):
@@ -105,19 +117,35 @@ class ModelData:
         doubts = suspicions(self.table, construction.domain.mesh) + without_effect(typed) + free_ends(typed)
         return construction, doubts + [str(gap) for gap in gaps] + notes
 
-    def _run(self, construction: Construction, notes: list[str], records: list[Record]) -> RunData:
-        model, mesh, study = construction.model, construction.domain.mesh, self.study if records else None
+    def _run(
+        self, construction: Construction, notes: list[str], records: list[Record], interrupted: bool = False
+    ) -> RunData:
+        study = self.study if records and not interrupted else None
         notes = odd_units(self.source) + notes + construction.warnings
-        return RunData(self.table, model, mesh, records, notes, study)
+        if interrupted:
+            solved = {record.name for record in records}
+            left = [repr(phase.stage.name) for phase in construction.phases if phase.stage.name not in solved]
+            notes.insert(0, INTERRUPTED.format(", ".join(left) or "none"))
+        return RunData(
+            self.table, construction.model, construction.domain.mesh, records, notes, study, None, interrupted
+        )
 
     def unsolved(self) -> RunData:
         with blaming(self.file):
             return self._run(*self.construction(), [])
 
-    def solved(self, progress: bool) -> RunData:
+    def solved(self, progress: bool, reuse: Path | MemoryStore | None = None, fresh: bool = False) -> RunData:
+        """Stages are kept in `reuse`, and are taken from there unless the run is to be `fresh`."""
         with blaming(self.file), progress_bar(progress) as report:
             construction, notes = self.construction()
-            return self._run(construction, notes, run_stages(construction, report))
+            store = FolderStore(reuse, construction.domain.cut.mesh, not fresh) if isinstance(reuse, Path) else reuse
+            try:
+                records = run_stages(construction, report, store)
+            except Interrupted as interruption:
+                raise Unfinished(self._run(construction, notes, interruption.records, interrupted=True)) from None
+            if isinstance(store, FolderStore) and store.fault:
+                notes.append(NOT_KEPT.format(reuse, store.fault))
+            return self._run(construction, notes, records)
 
     def verified(self) -> tuple[RunData, Sensitivity]:
         from fem.verify.trials import sensitivity_of
@@ -167,9 +195,12 @@ class Model(View):
         """Draw the model and its mesh."""
         return Results(self._data.unsolved()).plot("model", ax)
 
-    def solve(self, *, progress: bool = True) -> Results:
-        """Run the stages. Each of the results' warnings is also issued as an `AnalysisWarning`."""
-        results = Results(self._data.solved(progress))
+    def solve(self, *, progress: bool = True, reuse: str | os.PathLike[str] | None = None) -> Results:
+        """Run the stages. Each of the results' warnings is also issued as an `AnalysisWarning`.
+
+        Each stage is kept in the folder `reuse`. One that is there already, with the same inputs, is not solved again.
+        """
+        results = Results(self._data.solved(progress, None if reuse is None else Path(reuse)))
         for message in results.warnings:
             warnings.warn(message, AnalysisWarning, stacklevel=2)
         return results
@@ -234,4 +265,4 @@ def open_results(path: str | os.PathLike[str]) -> Results:
     else:
         model = expanded(study, given, mesh, records[0]) if study else given
     assessor = SavedStudy(key, study, summary[key]) if study and key in summary else None
-    return Results(RunData(given, model, mesh, records, [], assessor, summary))
+    return Results(RunData(given, model, mesh, records, [], assessor, summary, summary.get("interrupted", False)))

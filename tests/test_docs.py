@@ -19,6 +19,7 @@ def scripts(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if scripts(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_pages_scripts_run(page, tmp_path, monkeypatch):
     matplotlib.use("agg")
     shutil.copytree(EXAMPLES, tmp_path / "examples")
@@ -44,6 +45,7 @@ def commands(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_pages_commands_run(page, tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

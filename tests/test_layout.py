@@ -6,7 +6,7 @@ from support import ROOT, python
 
 # A module may import from its own layer and those before it.
 FEM_LAYERS = [
-    ("fem.errors", "fem.keys", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
+    ("fem.errors", "fem.fingerprints", "fem.keys", "fem.memory", "fem.progress", "fem.streams", "fem.version"),
     ("fem.model",),
     ("fem.solvers.outcomes", "fem.solvers.record"),
     ("fem.solvers.algebra",),
@@ -17,7 +17,7 @@ FEM_LAYERS = [
     ("fem.solvers.warnings",),
     ("fem.solvers.staging",),
     ("fem.solvers.safety",),
-    ("fem.solvers.branches", "fem.solvers.sequence", "fem.solvers.__init__"),
+    ("fem.solvers.branches", "fem.solvers.reuse", "fem.solvers.sequence", "fem.solvers.__init__"),
     ("fem.results",),
     ("fem.studies",),
     ("fem.verify",),

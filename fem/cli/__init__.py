@@ -46,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
     command("check", "validate, mesh and draw a model without solving it", "check")
     add = command("run", "solve a model and write its results and report", "results")
     add("--no-report", action="store_true", help="write the numbers only")
+    add("--fresh", action="store_true", help="solve every stage, and take none from the last run")
     command("verify", "show how far results move with a finer mesh, more steps and wider boundaries", "results")
     add = command("sweep", "solve many variations of a model", "sweep")
     add("--set", action="append", default=[], metavar="KEY=V1,V2", help="values to try; several make a grid")

@@ -51,7 +51,7 @@ def _require_free(path: Path) -> None:
 def _write(calibration: Calibration, path: Path) -> None:
     from PIL import Image, PngImagePlugin
 
-    from fem.results.plots.fields import png
+    from fem.results.plots.canvas import png
 
     image, text = Image.open(io.BytesIO(png(calibration.plot, dpi=150))), PngImagePlugin.PngInfo()
     text.add_text(_MARK, hashlib.sha256(image.tobytes()).hexdigest())

@@ -13,8 +13,8 @@ from fem.errors import InputError
 from fem.model.input.toml import file_tables, read_file
 from fem.model.input.validation import blaming
 from fem.results.files.folder import claimed, clear, replacing
+from fem.results.plots.canvas import png
 from fem.results.plots.catalogue import run_plots
-from fem.results.plots.fields import png
 from fem.results.run import Plot
 from materials.base.units import SYSTEMS
 

@@ -36,6 +36,9 @@ def show_summary(summary: dict[str, Any]) -> None:
         for row in rows:
             table.add_row(*row)
         console.print(table)
+    if reused := [stage["name"] for stage in summary["stages"] if stage["reused"]]:
+        which = "Every stage was" if len(reused) == len(summary["stages"]) else f"{', '.join(reused)}:"
+        console.print(f"{which} unchanged, and taken from the last run.")
     for sentence in text_tables.limits(summary):
         console.print(sentence, style="bold")
     show_warnings(summary["warnings"])

@@ -2,26 +2,40 @@
 
 from __future__ import annotations
 
-import warnings
 from argparse import Namespace
 from pathlib import Path
 
-from fem.api import load
+from fem.api import Unfinished, data_of, load
 from fem.cli.display import show_summary
-from fem.errors import AnalysisWarning
 from fem.results.files.folder import claimed, require_free, retire
+from fem.results.files.output import write_all
+from fem.results.files.store import forget_pictures
+from fem.results.run import RunData
+from fem.solvers.branches import cores
 
 
 def run(arguments: Namespace) -> int:
     folder = arguments.out or Path(f"{arguments.model.stem}-results")
+    report = not arguments.no_report
     with claimed(folder):
         retire(folder)
         model = load(arguments.model)
-        report = [] if arguments.no_report else ["report.html", "model.png"]
-        require_free(folder, ["summary.json", "results.npz", "stages.pvd", *report])
-        with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
-            results = model.solve()
-        show_summary(results.summary())
-        results.write(folder, report=not arguments.no_report)
-    print(f"Results are in {folder}" + ("" if arguments.no_report else f". Open {folder / 'report.html'}"))
-    return 0 if results.converged else 3
+        pages = ["report.html", "model.png"] if report else []
+        require_free(folder, ["summary.json", "results.npz", "stages.pvd", *pages])
+        if arguments.fresh:
+            forget_pictures(folder)
+        try:
+            solved = data_of(model).solved(progress=True, reuse=folder, fresh=arguments.fresh)
+        except Unfinished as unfinished:
+            if unfinished.run.stages:
+                print("Writing the stages that were finished. Press Ctrl-C again to stop at once.", flush=True)
+                _show_and_write(unfinished.run, folder, report)
+            raise
+        _show_and_write(solved, folder, report)
+    return 0 if solved.converged else 3
+
+
+def _show_and_write(run: RunData, folder: Path, report: bool) -> None:
+    show_summary(run.summary)
+    write_all(run, folder, report, processes=cores())
+    print(f"Results are in {folder}" + (f". Open {folder / 'report.html'}" if report else ""))

@@ -58,12 +58,14 @@ class RunData:
         warnings: Sequence[str],
         study: Assessor | None = None,
         saved: dict[str, Any] | None = None,
+        interrupted: bool = False,
     ) -> None:
         """`given` is what the user wrote. `model` is what was solved, with a study expanded and near misses joined.
 
         `saved` is the summary of results that are being reopened. It is kept as it was, and is not computed again.
         """
         self.given, self.model, self.mesh, self.study = given, model, mesh, study
+        self.interrupted = interrupted
         self.stages = tuple(StageData(model, record, records[:index]) for index, record in enumerate(records))
         self.assessment = study.assess(self) if study else None
         from_stages = [message for record in records for message in record.warnings]
@@ -91,7 +93,7 @@ class RunData:
 
     @property
     def converged(self) -> bool:
-        return all(stage.status == CONVERGED for stage in self.stages)
+        return not self.interrupted and all(stage.status == CONVERGED for stage in self.stages)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -111,6 +113,8 @@ class RunData:
             },
             "stages": [summarise(stage) for stage in self.stages],
         }
+        if self.interrupted:
+            summary["interrupted"] = True
         return summary | ({self.assessment.key: self.assessment.summary()} if self.assessment else {})
 
     def save(self, path: Path) -> None:

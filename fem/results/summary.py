@@ -24,6 +24,7 @@ def summarise(stage: StageData) -> dict[str, Any]:
         "iterations": record.iterations,
         "increments": record.increments,
         "share_carried": record.carried,
+        "reused": record.reused,
         **_outcomes(record),
         "points": {},
         "reactions": {},

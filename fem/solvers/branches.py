@@ -14,12 +14,11 @@ from functools import partial
 from typing import Self
 
 from fem.errors import InputError
-from fem.solvers.record import Record
 from fem.solvers.staging.construction import Construction, Snapshot
 
 MOST_SPARE = 3  # more threads would only wait for Python's lock
 MOST_UNKNOWNS = 300_000  # each thread needs as much memory as the model, which is about 2 GB at this size
-Work = Callable[[Construction, Callable[[float], None]], Record]
+Work = Callable[[Construction, Callable[[float], None]], None]
 
 
 def cores() -> int:
@@ -35,12 +34,11 @@ class Branches:
     def __init__(self, construction: Construction, progress: Callable[[str, float], None]) -> None:
         self.construction = construction
         self.progress = progress
-        spare = min(cores() - 1, MOST_SPARE) * (construction.domain.size <= MOST_UNKNOWNS)
+        spare = min(cores() - 1, MOST_SPARE) if construction.domain.size <= MOST_UNKNOWNS else 0
         self._pool = ThreadPoolExecutor(spare, "terrafem") if spare else None
         self._own = threading.local()
         self._stopping = False
-        self._started: dict[str, tuple[Future[Record], Snapshot, Work]] = {}
-        self._done: dict[str, Record] = {}
+        self._started: dict[str, tuple[Future[None], Snapshot, Work]] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -53,26 +51,26 @@ class Branches:
     def start(self, name: str, work: Work, last: bool) -> None:
         """Branch from the construction as it stands. The `last` stage has nothing to run beside, so it runs here."""
         if self._pool is None or last:
-            self._done[name] = work(self.construction, partial(self.progress, name))
+            work(self.construction, partial(self.progress, name))
         else:
             snapshot = self.construction.snapshot()
             self._started[name] = self._pool.submit(self._on_spare_core, snapshot, work), snapshot, work
 
-    def finish(self) -> dict[str, Record]:
-        """Take on the branches that are still waiting, and collect the rest. This spoils the construction's state."""
+    def finish(self) -> None:
+        """Take on the branches that are still waiting, and wait for the rest. This spoils the construction's state."""
         for name, (future, snapshot, work) in reversed(self._started.items()):
             if future.cancel():
                 self.construction.restore(snapshot)
-                self._done[name] = work(self.construction, partial(self.progress, name))
-        return self._done | {
-            name: future.result() for name, (future, *_) in self._started.items() if not future.cancelled()
-        }
+                work(self.construction, partial(self.progress, name))
+        for future, *_ in self._started.values():
+            if not future.cancelled():
+                future.result()
 
-    def _on_spare_core(self, snapshot: Snapshot, work: Work) -> Record:
+    def _on_spare_core(self, snapshot: Snapshot, work: Work) -> None:
         if not hasattr(self._own, "construction"):
             self._own.construction = Construction(self.construction.model, self.construction.domain.mesh)
         self._own.construction.restore(snapshot)
-        return work(self._own.construction, self._check_wanted)
+        work(self._own.construction, self._check_wanted)
 
     def _check_wanted(self, fraction: float) -> None:
         if self._stopping:  # after an error, or Ctrl-C

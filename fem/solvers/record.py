@@ -65,6 +65,9 @@ class Record:
     warnings: list[str] = field(default_factory=list)
     fields: Fields | None = None  # None unless the stage converged
 
+    fingerprint: str | None = None  # of all that decides it, if it was solved for reuse
+    reused: bool = False  # whether it was taken from an earlier run
+
     # The effort, and how far it got.
     carried: float = 1.0  # the fraction of the stage's load
     iterations: int = 0

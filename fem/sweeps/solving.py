@@ -10,15 +10,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fem.api import STUDIES, Model
+from fem.api import STUDIES, Model, data_of
 from fem.errors import InputError
 from fem.memory import OUT_OF_MEMORY, is_out_of_memory
 from fem.model.input.editing import plain
 from fem.model.input.toml import file_tables
 from fem.solvers.record import CONVERGED
+from fem.solvers.reuse import MemoryStore
 from fem.sweeps.job import CRASHED, INVALID, KILLED, Answer, Job
 
 FACTORS = ("factor_of_safety", "collapse_multiplier", "critical_kh")
+LAST_CASE = MemoryStore()  # so that cases which differ only in late stages share the early ones
 
 
 def _scalars(data: Any, key: str = "") -> Iterator[tuple[str, Any]]:
@@ -60,7 +62,7 @@ def _failure(error: Exception) -> Answer:
 def _solve(source: dict[str, Any]) -> Answer:
     try:
         with warnings.catch_warnings(action="ignore"):  # they are in the summary
-            return _answer(Model(**source).solve(progress=False).summary())
+            return _answer(data_of(Model(**source)).solved(progress=False, reuse=LAST_CASE).summary)
     except Exception as error:
         return _failure(error)
 

@@ -35,6 +35,7 @@ FLAGS: dict[str, Any] = {
     "no_cfunc_wrapper": True,
 }
 SIGNS_OF_A_KERNEL = (b"materials.base.jit import", b"@implements", b"numba")
+NOTICE = "terrafem: compiling the kernels that this model is the first to need. Later runs will find them ready."
 _ROOT = Path(__file__).parents[2]
 _KERNELS: set[Any] = set()
 
@@ -113,7 +114,7 @@ class _Announcer(event.Listener):
     def on_start(self, event: Any) -> None:
         if not self.said and event.data["dispatcher"] in _KERNELS:
             self.said = True
-            print("terrafem: compiling its kernels. This takes under half a minute and is done once.", file=sys.stderr)
+            print(NOTICE, file=sys.stderr)
 
     def on_end(self, event: Any) -> None:
         pass

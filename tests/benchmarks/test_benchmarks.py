@@ -50,6 +50,7 @@ def test_labelled_rows_are_counted_apart():
 
 
 @pytest.mark.parametrize("seed", [9, 11, 15, 16, 18])
+@pytest.mark.slow
 def test_random_models_end_with_a_factor(seed):
     result = outcome(seed)
     assert result["status"] in ("converged", "collapsed"), result

@@ -6,6 +6,7 @@ CASES = {case.name: case for case in slopes.cases()}
 
 
 @pytest.mark.parametrize("name", ["2", "6, full"])
+@pytest.mark.slow
 def test_both_factors_are_printed_as_a_user_gets_them_and_agree(name):
     stage, rows = slopes.last_stage(CASES[name].model), list(slopes.judge(CASES[name]))
     associated, davis = stage["factor_of_safety_associated"], stage["factor_of_safety"]

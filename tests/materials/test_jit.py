@@ -49,6 +49,7 @@ def test_kernels_run_with_no_writable_cache(tmp_path):
     [("*.nbi", lambda data: b""), ("*.nbc", lambda data: data[: len(data) // 2])],
     ids=["an empty index", "half of the code"],
 )
+@pytest.mark.slow
 def test_a_damaged_cache_file_is_compiled_again(tmp_path, pattern, damage):
     python(CALL_A_KERNEL, tmp_path, TERRAFEM_CACHE=str(tmp_path))
     (path,) = tmp_path.rglob(pattern)

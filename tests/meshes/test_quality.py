@@ -58,6 +58,7 @@ def sides(mesh, edges):
 
 
 @pytest.mark.parametrize("batch", range(4))
+@pytest.mark.slow
 def test_seeded_geometries_have_no_slivers_round_their_openings(batch):
     """Judged without the mesher's own measure: by the sides that leave the face that is dug, against those on it."""
     for seed in range(60 * batch, 60 * batch + 60):

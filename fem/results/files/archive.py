@@ -28,6 +28,11 @@ CLASSES = {kind.__name__: kind for kind in (Record, Fields, FlowNet, Mechanism, 
 def save(path: Path, content: dict[str, Any]) -> None:
     if path.exists() and not _is_ours(path):
         raise InputError("", "the file exists, and does not hold terrafem's results", "choose another name", str(path))
+    write(path, content)
+
+
+def write(path: Path, content: dict[str, Any]) -> None:
+    """In place of whatever is there."""
     arrays: dict[str, Any] = {}
     names: dict[int, str] = {}  # stages share most of their arrays
 

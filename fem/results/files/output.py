@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 
 from fem.results.files.folder import replacing
+from fem.results.files.store import PictureStore
 from fem.results.files.vtu import write_series
 from fem.results.report.findings import Findings
 from fem.results.report.sensitivity import Sensitivity
@@ -14,7 +15,10 @@ from fem.results.run import RunData
 VERIFY_FILES = ["verify.json", "summary.json", "results.npz", "stages.pvd", "report.html", "model.png"]
 
 
-def write_all(run: RunData, folder: Path, report: bool, sensitivity: Sensitivity | None = None) -> None:
+def write_all(
+    run: RunData, folder: Path, report: bool, sensitivity: Sensitivity | None = None, processes: int = 1
+) -> None:
+    """A command may draw in several `processes`. A script's own threads would make that unsafe."""
     with replacing(folder) as scratch:
         _write_json(scratch / "summary.json", run.summary)
         if sensitivity:
@@ -25,17 +29,13 @@ def write_all(run: RunData, folder: Path, report: bool, sensitivity: Sensitivity
         for name, table in findings.tables.items():
             table.write(scratch / f"table-{name}.csv")
         if report:
-            from fem.results.plots.catalogue import run_plots
-            from fem.results.plots.fields import png
             from fem.results.report.page import page
+            from fem.results.report.pictures import Pictures
 
-            images = {
-                name: png(plot, (9, 5.5) if name in findings.walls else (6.4, 4.2), 140)
-                for name, plot in run_plots(run).items()
-            }
-            for name, image in images.items():
+            pictures = Pictures(findings, PictureStore(folder), processes)
+            for name, image in pictures.of_run.items():
                 (scratch / f"{name}.png").write_bytes(image)
-            (scratch / "report.html").write_text(page(findings, images, sensitivity), encoding="utf-8")
+            (scratch / "report.html").write_text(page(findings, pictures, sensitivity), encoding="utf-8")
 
 
 def _write_json(path: Path, content: object) -> None:

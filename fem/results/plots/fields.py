@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -39,12 +38,6 @@ def figure_of(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5)
     figure = Figure(figsize=size, layout="compressed")
     plot(figure.add_subplot())
     return figure
-
-
-def png(plot: Callable[[Axes], object], size: tuple[float, float] = (8, 5), dpi: int = 120) -> bytes:
-    image = io.BytesIO()
-    figure_of(plot, size).savefig(image, format="png", dpi=dpi, bbox_inches="tight")
-    return image.getvalue()
 
 
 def _one_two_five(top: float) -> np.ndarray:

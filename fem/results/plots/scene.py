@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.patches import Rectangle
-from matplotlib.tri import TriContourSet
+from matplotlib.transforms import ScaledTranslation
 from numpy import ndarray as Array
 
 from fem.model.definition import STRUCTURES
@@ -130,7 +131,7 @@ def _draw_load(stage: StageData, name: str, load: Load, length: float, ax: Axes)
     )
 
 
-def _works(stage: StageData) -> Array:
+def works_of(stage: StageData) -> Array:
     """Points of all that the model builds, digs or loads, in any stage."""
     model, mesh = stage.model, stage.mesh
     staged = np.isin(mesh.regions, [name for each in model.stages for name in (*each.add, *each.remove)])
@@ -144,7 +145,7 @@ def _works(stage: StageData) -> Array:
 
 def zoom(stage: StageData, ax: Axes, movement: Array | None = None, works: bool = True) -> None:
     """Keep in view the works, and the ground that a movement (node, axis) moves most."""
-    mesh, points = stage.mesh, _works(stage)[: None if works else 0]
+    mesh, points = stage.mesh, works_of(stage)[: None if works else 0]
     if movement is not None:
         sizes = np.linalg.norm(movement[stage.sheet.nodes], axis=1)
         points = np.vstack([points, mesh.nodes[stage.sheet.nodes[sizes > MOVING * sizes.max()]]])
@@ -169,9 +170,18 @@ def frame(stage: StageData, ax: Axes, title: str) -> None:
     ax.autoscale_view()
 
 
-def colour_bar(filled: TriContourSet, ax: Axes, label: str) -> None:
+def colour_bar(filled: ScalarMappable, ax: Axes, label: str) -> None:
     """Beside a wide, shallow view it would be too short to read, so there it goes underneath."""
     shallow = ax.get_data_ratio() < 0.4
+    if ax.figure.get_layout_engine() is None:  # nothing will make room for it, so it is fixed to the axes
+        ratio = ax.get_data_ratio()
+        if shallow:
+            below = ax.transAxes + ScaledTranslation(0, -0.55, ax.figure.dpi_scale_trans)
+            bar = ax.inset_axes((0.15, -0.02 / ratio, 0.7, 0.02 / ratio), transform=below)
+        else:
+            bar = ax.inset_axes((1.04, 0, 0.05 * ratio, 1))
+        ax.figure.colorbar(filled, cax=bar, label=label, format="%g", orientation="horizontal" if shallow else None)
+        return
     place: dict[str, Any] = dict(location="bottom", shrink=0.7, aspect=40) if shallow else {}
     ax.figure.colorbar(filled, ax=ax, label=label, format="%g", **place)
 

@@ -24,6 +24,8 @@ class Governing:
 
     def __init__(self, run: RunData, stages: Sequence[StageData], walls: Sequence[Wall]) -> None:
         self.run, self.faults = run, list[str]()
+        if run.interrupted:
+            self.faults.append("The analysis was interrupted, and did not finish.")
         for stage in run.stages:
             if stage.is_design and stage.status == COLLAPSED:
                 self.faults.append(f"The design check {stage.name!r} FAILS.")
@@ -43,6 +45,8 @@ class Governing:
 
     @property
     def verdict(self) -> str:
+        if self.run.interrupted:
+            return " ".join(self.faults)
         if self.run.converged:
             return " ".join(["Every stage converged.", *self.faults])
         if all(

@@ -3,28 +3,23 @@
 from __future__ import annotations
 
 import base64
-from collections.abc import Iterator, Mapping
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
-import numpy as np
 
 from fem.model.definition import STRUCTURES
 from fem.model.input.listing import inputs
 from fem.model.tables.regions import Via
-from fem.results.plots.catalogue import plot_stage
-from fem.results.plots.fields import png
 from fem.results.report import text as text_tables
 from fem.results.report.findings import Findings
 from fem.results.report.sensitivity import MEANING, Sensitivity, as_text
 from fem.results.run import RunData
-from fem.results.stage import StageData
 from materials.base.units import SYSTEMS
 
-MOST_STAGES_DRAWN = 30  # beyond which only every second or third is
-SMALL = (5.4, 3.3), 100  # the size and the resolution of a stage's plots
+if TYPE_CHECKING:
+    from fem.results.report.pictures import Pictures
 
 
 @cache
@@ -58,26 +53,14 @@ def notebook(run: RunData) -> str:
     return _templates().get_template("overview.html").render(_overview(Findings(run)))
 
 
-def page(findings: Findings, plots: Mapping[str, bytes], sensitivity: Sensitivity | None = None) -> str:
-    """`plots` holds the run's plots, already drawn as PNG images."""
+def page(findings: Findings, pictures: Pictures, sensitivity: Sensitivity | None = None) -> str:
     run, values = findings.run, _overview(findings)
-    units, images = values["units"], {name: _embedded(image) for name, image in plots.items()}
-    every = -(-len(run.stages) // MOST_STAGES_DRAWN)
-    drawn = [stage for index, stage in enumerate(reversed(run.stages)) if index % every == 0][::-1]
-    values["pictures"] = [
-        (stage.name, _small(stage, "stage"))
-        for stage in drawn
-        if not (stage.is_safety or stage.is_design) or len(drawn) == 1
-    ]
-    values["stages"] = [
-        _stage(
-            findings,
-            index,
-            stage in drawn,
-            {key: images.pop(key) for key in list(images) if key.startswith(f"{index:02d}-")},
-        )
-        for index, stage in enumerate(run.stages)
-    ]
+    units, images = values["units"], {name: _embedded(image) for name, image in pictures.of_run.items()}
+    values["pictures"] = [(name, _embedded(image)) for name, image in pictures.of_works.items()]
+    values["stages"] = []
+    for index, stage in enumerate(run.stages):
+        own = [images.pop(key) for key in list(images) if key.startswith(f"{index:02d}-")]
+        values["stages"].append(_stage(findings, index, [*map(_embedded, pictures.of_fields[stage.name]), *own]))
     values["tables"] = {
         name: table.text() for name, table in findings.tables.items() if name not in (*findings.walls, "surface")
     }
@@ -110,14 +93,9 @@ def _value(value: Any) -> str:
     return text_tables.text(value) if isinstance(value, str | int | Path) else "made in Python"
 
 
-def _small(stage: StageData, field: str) -> str:
-    return _embedded(png(partial(plot_stage, stage, field), *SMALL))
-
-
-def _stage(findings: Findings, index: int, drawn: bool, own: Mapping[str, str]) -> dict[str, Any]:
-    """`own` is those of the run's plots that belong to this stage."""
+def _stage(findings: Findings, index: int, images: list[str]) -> dict[str, Any]:
     stage = findings.run.stages[index]
-    record, fields = stage.record, _stage_plots(findings, stage) if drawn else ()
+    record = stage.record
     facts = list(text_tables.limits(findings.run.summary | {"stages": [findings.run.summary["stages"][index]]}))
     if record.history is not None:
         facts.append(f"It ends after {text_tables.digits(record.time)} days.")
@@ -130,31 +108,5 @@ def _stage(findings: Findings, index: int, drawn: bool, own: Mapping[str, str]) 
         "at_limit": stage.is_safety,
         "facts": facts,
         "design": ", ".join(f"{key.replace('_', ' ')} {value:.3g}" for key, value in factors.items()),
-        "figures": [*(_small(stage, field) for field in fields), *own.values()],
+        "figures": images,
     }
-
-
-def _stage_plots(findings: Findings, stage: StageData) -> Iterator[str]:
-    """Every stage shows its movement, and its water if that has changed. The last shows its stresses too."""
-    fields, is_last = stage.record.fields, stage is (findings.built or findings.run.stages)[-1]
-    if fields is None or (stage.is_safety and findings.built):
-        return
-    if fields.displacement.any() and not (stage.is_safety or stage.is_design):
-        yield from ("movement", "deformed")[: 1 + is_last]
-    before = (
-        [each.fields.pore_pressure for each in findings.built[: findings.built.index(stage)]]
-        if stage in findings.built
-        else []
-    )
-    changed = not before or not all(map(np.array_equal, before[-1], fields.pore_pressure))
-    excess = any(block.any() for block in fields.excess_pore_pressure or ())
-    if (
-        excess or (any(block.any() for block in fields.pore_pressure) and (changed or is_last))
-    ) and not stage.is_design:
-        yield from ("pore_pressure", "excess_pore_pressure")[: 1 + excess]
-    if is_last:
-        yield "s3"
-    if (is_last or stage.is_design) and any(block.any() for block in fields.yielded):
-        yield "yielded"
-    if is_last and "cables" in fields.structures:
-        yield "cables.force"

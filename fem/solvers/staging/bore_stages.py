@@ -37,10 +37,10 @@ class BoreStages:
             bare = replace(bare, present=phase.present - later, added=phase.added - later, water=water)
             again = stage.model_copy(update={"reset": False, "beams": {}})
             rest = replace(phase, stage=again, added=later, removed=frozenset())
-        return cls(opening, lining, bare, _lining_alone(bare, lining_stage, lining), rest)
+        return cls(opening, lining, bare, lining_alone(bare, lining_stage, lining), rest)
 
 
-def _lining_alone(bare: Phase, lining_stage: Phase, lining: frozenset[Item]) -> Phase:
+def lining_alone(bare: Phase, lining_stage: Phase, lining: frozenset[Item]) -> Phase:
     rings = {name: lining_stage.materials[name] for table, name in lining if table == "regions"}
     stiffness = {name: lining_stage.stiffness[name] for table, name in lining if table == "beams"}
     return replace(

@@ -86,6 +86,9 @@ class Snapshot:
     spared: Collection[str]
     states: list[State]
 
+    def without_phase(self) -> Snapshot:
+        return replace(self, history=replace(self.history, phase=None))
+
 
 class Construction:
     """Making one checks everything that can be checked without solving."""
@@ -153,6 +156,11 @@ class Construction:
         self.hold(snapshot.history.held)
         for part, state in zip(self.domain.parts, snapshot.states, strict=True):
             part.restore(state)
+
+    def resume(self, phase: Phase, snapshot: Snapshot) -> None:
+        """Take up the state in which another run ended a stage."""
+        self.domain.place(phase)  # for what the parts derive from the stage, such as their stiffness
+        self.restore(replace(snapshot, history=replace(snapshot.history, phase=phase)))
 
     def system(self, phase: Phase) -> System:
         """The equations of the parts as they stand. The last ones serve again if nothing has changed."""

@@ -10,7 +10,7 @@ from matplotlib.ticker import PercentFormatter
 
 from fem.results.plots import trough
 from fem.results.plots.catalogue import plot_stage
-from fem.results.plots.scene import frame
+from fem.results.plots.scene import colour_bar, frame
 from fem.results.run import Plot
 from fem.results.units import structure_unit
 from fem.studies.tunnel.assessment import LIMITS, TunnelAssessment
@@ -64,7 +64,7 @@ def spile_force(study: TunnelAssessment, ax: Axes) -> None:
     dots = ax.scatter(
         spiles["x"] + tunnel.centres[-1], spiles["y"], c=spiles["force"], s=12, cmap="coolwarm", vmin=-size, vmax=size
     )
-    ax.figure.colorbar(dots, ax=ax, label=f"force in one spile ({study.stage.units.force}, tension positive)")
+    colour_bar(dots, ax, f"force in one spile ({study.stage.units.force}, tension positive)")
     frame(study.stage, ax, "Spile force")
     reach = 1.15 * np.hypot(spiles["x"], spiles["y"] + tunnel.depth).max()
     left = 0 if study.surface.mirror is not None else tunnel.centres[-1] - reach

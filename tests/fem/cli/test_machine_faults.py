@@ -78,7 +78,8 @@ def test_a_disk_that_fills_keeps_the_last_results(monkeypatch, capsys):
     monkeypatch.setattr(output, "write_series", full)
     assert main(RUN) == 2
     assert "Free some space" in capsys.readouterr().err
-    assert os.listdir("out") == ["superseded"] and fem.open_results("out/superseded").converged
+    assert sorted(os.listdir("out")) == [".terrafem-kept", "superseded"]
+    assert fem.open_results("out/superseded").converged
 
 
 @on_linux
@@ -89,6 +90,7 @@ def test_a_new_model_is_never_left_cut_short():
 
 
 @pytest.mark.parametrize(("command", "file"), [(RUN, "summary.json"), (COMMANDS[2], "sweep.csv")], ids=["run", "sweep"])
+@pytest.mark.slow
 def test_a_closed_pipe_does_not_cost_the_results(command, file):
     reading, writing = os.pipe()
     os.close(reading)

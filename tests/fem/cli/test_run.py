@@ -22,6 +22,7 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+@pytest.mark.slow
 def test_every_example_checks_and_the_quick_ones_run(example, folder):
     """`.ci/run` runs them all."""
     assert main(["check", str(example)]) == 0
@@ -62,7 +63,7 @@ def test_a_failed_stage_exits_3_and_leaves_nothing_stale(folder, monkeypatch):
     assert main(["run", "tunnel.toml", "--out", "out", "--no-report"]) == 0
     (folder / "out/notes.txt").write_text("mine")
     monkeypatch.setattr(load_control, "MAX_ITERATIONS", 0)
-    assert main(["run", "tunnel.toml", "--out", "out", "--no-report"]) == 3
+    assert main(["run", "tunnel.toml", "--out", "out", "--no-report", "--fresh"]) == 3
     summary = json.loads((folder / "out/summary.json").read_text())
     assert [stage["status"] for stage in summary["stages"]] == ["converged", "not_converged"]
     assert "tunnel" not in summary

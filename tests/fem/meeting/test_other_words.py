@@ -178,6 +178,7 @@ BORE, YARD = dict(name="bore", remove="tunnel", volume_loss=0.002), dict(name="y
         if soil not in ("cemented", "hoek_brown")
     ],
 )
+@pytest.mark.slow
 def test_a_tunnel_has_its_loss_whatever_else_its_stages_do(soil, water, stages):
     in_one = bored(soil, water, [BORE | dict(add="lining"), YARD])
     assert bored(soil, water, stages) == pytest.approx(in_one, rel=0.02)

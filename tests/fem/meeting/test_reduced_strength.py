@@ -77,6 +77,7 @@ def checked_jobs():
 
 
 @pytest.mark.parametrize("job", list(checked_jobs()))
+@pytest.mark.slow
 def test_a_design_stage_passes_exactly_when_the_factor_exceeds_its_partial_factor(job):
     tables = job.tables()
     # The load has no step, at which the slip would be local and would depend on the mesh.

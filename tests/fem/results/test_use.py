@@ -117,7 +117,7 @@ def test_a_failed_run_neither_loses_the_last_results_nor_leaves_them_looking_cur
     assert main(command) == 0
     Path("tunnel.toml").write_text(good.replace("depth = 50 ", "depth = 1 ", 1))
     assert [main(command), main(command)] == [2, 2]
-    assert [path.name for path in Path("out").iterdir()] == ["superseded"]
+    assert sorted(path.name for path in Path("out").iterdir()) == [".terrafem-kept", "superseded"]
     assert fem.open_results("out/superseded").converged
     Path("tunnel.toml").write_text(good)
     assert main(command) == 0

@@ -17,6 +17,7 @@ def factor(changes):
     )
 
 
+@pytest.mark.slow
 def test_a_pile_row_lies_between_the_wall_and_the_bare_slope():
     plane = {"slice": None, "regions.pile.z": None}
     wall, bare = factor(plane), factor(plane | {"regions.pile.material": "clay"})
@@ -26,6 +27,7 @@ def test_a_pile_row_lies_between_the_wall_and_the_bare_slope():
 
 
 @pytest.mark.parametrize("fictitious", [True, False])
+@pytest.mark.slow
 def test_the_corners_reactions_carry_its_load(fictitious):
     detail = CORNER.replace({"soil_mix.fictitious_supports": fictitious}).solve().summary()["soil_mix"]
     shares = detail["3D"]["reaction_shares"]

@@ -144,6 +144,7 @@ def test_structures_keep_their_forces_on_the_finer_mesh():
     assert adapted["reactions"]["base"]["y"] == pytest.approx(20 * 220, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_softening_ground_says_that_it_was_not_adapted_unless_asked():
     clay = coulomb(40, 0, residual_cohesion=39, softening_slip=0.2)
     assert "ground softens" in slope(clay, cells=4, safety=True).solve().warnings[-1]

@@ -65,6 +65,7 @@ def test_a_wall_pushed_into_sand_meets_a_force_between_the_two_bounds():
     assert 0.99 * davis < last(model)["reactions"]["push"]["x"] / (20 * 2**2 / 2) < 1.01 * 3
 
 
+@pytest.mark.slow
 def test_a_wall_that_adheres_to_hardening_soil_stands_and_has_the_factor_of_coulomb_ground():
     """A collapse load does not depend on stiffness. The joint opens at the head, where the soil is softest."""
     hardening = dict(model="hardening_soil", e50=3e4, eoed=3e4, eur=9e4, exponent=0.5)

@@ -144,6 +144,7 @@ def test_a_submerged_slope_is_a_dry_one_of_buoyant_weight():
     assert factors(drowned) == pytest.approx(factors(slope(coulomb(10, 20, unit_weight=10.19))), rel=0.003)
 
 
+@pytest.mark.slow
 def test_refinement_approaches_the_vertical_cuts_limit():
     outline = [[0, 0], [20, 0], [20, 3], [14, 3], [14, 13], [0, 13]]
     stage = last(

@@ -15,6 +15,7 @@ PLATEAU = math.sqrt(2 * 50 * 20 / math.pi)
 METHODS = ("envelope", "point_load", "averaged")
 
 
+@pytest.mark.slow
 def test_the_benchmark_agrees():
     assert [row.quantity for row in rows() if row.agrees is False] == []
 

@@ -55,6 +55,7 @@ def test_a_simulated_pull_out_reaches_bond_times_length():
     assert next(benchmark.pull_out()).computed == approx(165, rel=0.005)
 
 
+@pytest.mark.slow
 def test_nails_and_then_grout_each_make_the_examples_face_safer(capsys):
     runpy.run_path(str(EXAMPLES / "nailed_face.py"))
     unimproved, nailed, grouted = (float(line.split(":")[1]) for line in capsys.readouterr().out.splitlines())

@@ -21,6 +21,7 @@ def test_both_sections_pass_their_peak_in_equilibrium(summary):
     assert "only approximate" in summary["warnings"][0]
 
 
+@pytest.mark.slow
 def test_a_short_stirrup_is_followed_through_its_early_cracks():
     """On this mesh the path is hard to follow where its first cracks open, at a fifth of its peak."""
     short = {"mesh.size": 0.01, "soil_mix.section": "AA", "soil_mix.radius": 0.02, "soil_mix.stirrup_length": 0.4}

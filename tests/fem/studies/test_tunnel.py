@@ -14,6 +14,7 @@ def tunnel(model, **changes):
     return model.replace({f"tunnel.{key}": value for key, value in changes.items()}).solve().summary()["tunnel"]
 
 
+@pytest.mark.slow
 def test_the_reinforced_row_of_table_2():
     summary = DEFAULT.solve().summary()
     result, stage = summary["tunnel"], summary["stages"][-1]

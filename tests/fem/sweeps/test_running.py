@@ -129,6 +129,7 @@ def test_a_killed_case_is_retried_once_and_a_collapse_is_a_row(monkeypatch):
 
 @pytest.mark.skipif(os.name != "posix", reason="sends signals")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_a_stopped_script_keeps_its_cases_and_leaves_no_worker(file, tmp_path, ending):
     script, out = tmp_path / "script.py", tmp_path / "out"
     script.write_text(
@@ -147,6 +148,7 @@ def on_loopback(card):
     return "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--scheduler-file", card
 
 
+@pytest.mark.slow
 def test_on_a_dask_cluster(file, tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     from distributed import Client
@@ -184,6 +186,7 @@ def test_on_a_dask_cluster(file, tmp_path, monkeypatch):
             fem.sweep(block(), {KEY: [YOUNG]}, scheduler=address)
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_goes_between_cases_is_reported(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     card = tmp_path / "scheduler.json"

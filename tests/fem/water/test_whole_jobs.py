@@ -71,6 +71,7 @@ def test_the_closed_forms_give_the_tabulated_values():
 
 
 @pytest.mark.parametrize("case", ["sheet_pile", "cored_dam", "upward_flow", "well", "mandel"])
+@pytest.mark.slow
 def test_the_benchmark_agrees(case):
     assert [row.quantity for row in water.rows(case) if row.agrees is False] == []
 
