@@ -306,7 +306,12 @@ class Solid(Part):
 
     def add_stiffness(self, tangent: Array, chosen: Array, values: Array, positions: Array) -> None:
         scratch = np.zeros((2, self.dofs.shape[1], *tangent.shape[1:3]))
-        add = kernels.add_plane_stiffness if self.kinematics.components == 2 else kernels.add_spatial_stiffness
+        if self.kinematics.components == 3:
+            add = kernels.add_spatial_stiffness
+        elif self.averaged or self.kinematics.axisymmetric:
+            add = kernels.add_plane_stiffness
+        else:
+            add = kernels.add_flat_stiffness
         add(self._cells(chosen, self.averaged), tangent, scratch, values, positions)
 
     def cracks(self) -> Array:

@@ -204,6 +204,48 @@ def add_plane_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Ar
 
 
 @kernel
+def add_flat_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
+    """The same where ezz is zero and nothing is averaged. A node's B then has only four entries that are not zero."""
+    gradients = cells.gradients
+    spare = len(values) - 1
+    sxx, syy, sxy = scratch[0, :, :, XX], scratch[0, :, :, YY], scratch[0, :, :, XY]  # D B dV (unknown, point)
+    _, points, nodes, _ = gradients.shape
+    for cell in range(len(cells.active)):
+        if not cells.active[cell]:
+            continue
+        for p in range(points):
+            d = tangent[cell, p]
+            for b in range(nodes):
+                f = cells.volumes[cell, p] * gradients[cell, p, b, 0]
+                g = cells.volumes[cell, p] * gradients[cell, p, b, 1]
+                sxx[2 * b, p] = d[XX, XX] * f + d[XX, XY] * g
+                syy[2 * b, p] = d[YY, XX] * f + d[YY, XY] * g
+                sxy[2 * b, p] = d[XY, XX] * f + d[XY, XY] * g
+                sxx[2 * b + 1, p] = d[XX, YY] * g + d[XX, XY] * f
+                syy[2 * b + 1, p] = d[YY, YY] * g + d[YY, XY] * f
+                sxy[2 * b + 1, p] = d[XY, YY] * g + d[XY, XY] * f
+        places = positions[cell]
+        for a in range(nodes):
+            for b in range(nodes):
+                i, j = 2 * a, 2 * b
+                targets = places[i, j], places[i, j + 1], places[i + 1, j], places[i + 1, j + 1]
+                if min(targets[0], targets[1], targets[2], targets[3]) >= spare:
+                    continue
+                uu = uv = vu = vv = 0.0
+                for p in range(points):
+                    f = gradients[cell, p, a, 0]
+                    g = gradients[cell, p, a, 1]
+                    uu += f * sxx[j, p] + g * sxy[j, p]
+                    uv += f * sxx[j + 1, p] + g * sxy[j + 1, p]
+                    vu += g * syy[j, p] + f * sxy[j, p]
+                    vv += g * syy[j + 1, p] + f * sxy[j + 1, p]
+                values[np.uint64(min(targets[0], spare))] += uu
+                values[np.uint64(min(targets[1], spare))] += uv
+                values[np.uint64(min(targets[2], spare))] += vu
+                values[np.uint64(min(targets[3], spare))] += vv
+
+
+@kernel
 def add_spatial_stiffness(cells: Cells, tangent: Array, scratch: Array, values: Array, positions: Array) -> None:
     """The same with three unknowns a node, and six strains."""
     operator = scratch[0]

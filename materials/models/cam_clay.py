@@ -4,8 +4,8 @@
     elasticity  dp / p = d ev_e / k,                                     k = Cs / (ln 10 (1 + e))
     hardening   d pc / pc = d ev_p / (l - k),                            l = Cc / (ln 10 (1 + e))
 
-Both are integrated exactly. A point on the ellipse is p = pc (1 + cos t) / 2 and q = M pc sin t / 2, so the return is
-one equation in the angle t.
+Both are integrated exactly. With u = q / (M p), a point on the ellipse has p = pc / (1 + u^2), so the return is one
+equation in u.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from pydantic import Field, model_validator
 from materials.base.jit import kernel, subroutine
 from materials.base.units import Invalid, Number, Stress, Units
 from materials.kernels.coulomb_return import NO_CUT_OFF
-from materials.kernels.roots import MAX_TRIES, found, guess, narrowed
+from materials.kernels.roots import MAX_TRIES
 from materials.kernels.spectral import OWN, WORK_ROWS, decompose
 from materials.kernels.tensors import FAILED, HARDENING, IN_SHEAR, Triple
 from materials.law import Law, Point, implements
@@ -34,6 +34,8 @@ STATE = np.dtype([("cap", float)])  # pc
 SUCTION = 0.1  # kPa. It is added to p, so that soil at the surface has some stiffness
 CRITICAL = 0.98  # soil that yields with q / p over this fraction of M is shown as at its strength
 NUDGE = 1e-6  # of k, for the tangent by differences
+CLOSE = 1e-14  # the change in u that ends the return
+TRUSTED_STEPS = 10  # of Newton's method. After them, every other step halves the bracket
 
 
 class Clay(NamedTuple):
@@ -142,46 +144,90 @@ def _start(clay: Clay, stress: Array, state: Array, in_ground: bool) -> None:
     _set_ellipses(clay, stress, state.view(float), in_ground, np.zeros((WORK_ROWS, 6)))
 
 
-@subroutine
-def _elastic(clay: Clay, first: float, mean: float, products: Triple) -> tuple[float, float]:
-    """The secant shear modulus between two mean stresses, and the q of the trial stress."""
-    growth = math.log(mean / first)
-    shear = clay.shear + clay.shear_over_bulk * first / clay.swelling * (math.expm1(growth) / growth if growth else 1.0)
-    return shear, math.sqrt(max(1.5 * (products[0] + 4 * shear * (products[1] + shear * products[2])), 0.0))
+class Trial(NamedTuple):
+    """What the return needs to know of a step."""
+
+    first: float  # p before it
+    mean: float  # p if it were elastic
+    size: float  # pc before it
+    products: Triple  # s : s, s : e and e : e, of the deviators of the old stress and of the strain
+
+
+class OnEllipse(NamedTuple):
+    ratio: float  # u = q / (M p)
+    mean: float  # p
+    size: float  # pc
+    shear: float  # the secant shear modulus
+    deviator: float  # q of the trial stress, with that modulus
+    miss: float  # in the flow rule
+    slope: float  # of the miss against u
 
 
 @subroutine
-def _on_ellipse(clay: Clay, first: float, trial: float, size: float, products: Triple, angle: float) -> Triple:
-    """The miss in the flow rule at an angle, and the p and pc there."""
-    cosine = math.cos(angle)
-    sine = math.sin(angle)
-    fraction = math.cos(angle / 2) ** 2
-    plastic = math.log(trial / (fraction * size)) / (1 / clay.swelling + 1 / clay.hardening)
-    grown = size * math.exp(plastic / clay.hardening)
-    shear, deviator = _elastic(clay, first, fraction * grown, products)
-    miss = plastic * sine / clay.slope - (deviator - clay.slope * grown * sine / 2) / (3 * shear) * cosine
-    return miss, fraction * grown, grown
+def _secant(growth: float, ratio: float) -> tuple[float, float]:
+    """(e^x - 1) / x and its derivative, given x and e^x. Near zero they are summed as series."""
+    x = growth
+    if abs(x) < 0.01:
+        return 1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x / 720)))), 1 / 2 + x / 3
+    secant = (ratio - 1) / x
+    return secant, (ratio - secant) / x
 
 
 @subroutine
-def _return(clay: Clay, first: float, trial: float, size: float, products: Triple) -> Triple:
-    """p, pc and the angle. It lies between the critical state and the angle at which no volume would flow."""
-    edge = 2 * math.acos(math.sqrt(min(trial / size, 1.0)))
-    low, high = min(edge, math.pi / 2), max(edge, math.pi / 2)
-    at_low = _on_ellipse(clay, first, trial, size, products, low)[0]
-    bracket = low, at_low, high, _on_ellipse(clay, first, trial, size, products, high)[0]
-    for _ in range(MAX_TRIES):
-        angle = guess(bracket)
-        miss, mean, grown = _on_ellipse(clay, first, trial, size, products, angle)
-        if found(bracket, angle, miss):
-            return mean, grown, angle
-        bracket = narrowed(bracket, angle, miss)
-    return math.nan, math.nan, math.nan
+def _trial_deviator(products: Triple, shear: float) -> float:
+    return math.sqrt(max(1.5 * (products[0] + 4 * shear * (products[1] + shear * products[2])), 0.0))
 
 
 @subroutine
-def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Array) -> tuple[float, float]:
-    """Write the stress. Returns pc, and q / (M p) if the soil yields."""
+def _on_ellipse(clay: Clay, trial: Trial, logs: tuple[float, float], u: float) -> OnEllipse:
+    """`logs` are those of the trial p over the old pc, and over the old p. Each `d_` is a derivative by u."""
+    w = 1 + u * u  # pc / p
+    in_series = 1 / (1 / clay.swelling + 1 / clay.hardening)
+    plastic = in_series * (logs[0] + math.log(w))  # the plastic compression
+    d_plastic = in_series * 2 * u / w
+    size = trial.size * math.exp(plastic / clay.hardening)
+    mean = size / w
+
+    first_shear = clay.shear_over_bulk * trial.first / clay.swelling
+    secant, rise = _secant(logs[1] - plastic / clay.swelling, mean / trial.first)
+    shear = clay.shear + first_shear * secant
+    d_shear = -first_shear * rise * d_plastic / clay.swelling
+    deviator = _trial_deviator(trial.products, shear)
+    d_deviator = 3 * (trial.products[1] + 2 * shear * trial.products[2]) / (deviator + 1e-300) * d_shear
+
+    q = clay.slope * mean * u
+    d_q = clay.slope * mean * (u * d_plastic / clay.hardening + (1 - u * u) / w)
+    slip = (deviator - q) / (3 * shear)  # the plastic shear strain
+    d_slip = ((d_deviator - d_q) / 3 - slip * d_shear) / shear
+    miss = 2 * plastic * u / clay.slope - slip * (1 - u * u)
+    d_miss = 2 * (plastic + u * d_plastic) / clay.slope - d_slip * (1 - u * u) + 2 * u * slip
+    return OnEllipse(u, mean, size, shear, deviator, miss, d_miss)
+
+
+@subroutine
+def _return(clay: Clay, trial: Trial, guess: float) -> OnEllipse:
+    """By Newton's method from a guess of u, which lies between the critical state and where no volume would flow."""
+    edge = math.sqrt(max(trial.size / trial.mean - 1, 0.0))
+    low, high = min(edge, 1.0), max(edge, 1.0)
+    logs = math.log(trial.mean / trial.size), math.log(trial.mean / trial.first)
+    u = min(max(guess, low), high)
+    for attempt in range(MAX_TRIES):
+        point = _on_ellipse(clay, trial, logs, u)
+        step = -point.miss / point.slope
+        if point.miss == 0 or min(abs(step), high - low) <= CLOSE * (1 + u * u):
+            return point
+        if point.miss < 0:
+            low = u
+        else:
+            high = u
+        trusted = attempt < TRUSTED_STEPS or attempt % 2 == 1
+        u = u + step if trusted and low < u + step < high else (low + high) / 2
+    return OnEllipse(math.nan, math.nan, math.nan, math.nan, math.nan, math.nan, math.nan)
+
+
+@subroutine
+def _respond(clay: Clay, before: Array, strain: Array, size: float, guess: float, stress: Array) -> tuple[float, float]:
+    """Write the stress. Returns pc, and q / (M p) if the soil yields. A `guess` of that ratio may be zero."""
     centre = (before[0] + before[1] + before[2]) / 3
     volume = strain[0] + strain[1] + strain[2]
     first = max(clay.suction - centre, 1e-9 * clay.suction)
@@ -193,15 +239,19 @@ def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Arra
         ss = ss + twice * s * s
         se = se + twice * s * e
         ee = ee + twice * e * e
-    mean = first * math.exp(min(max(-volume / clay.swelling, -20.0), 20.0))
-    shear, deviator = _elastic(clay, first, mean, (ss, se, ee))
+    growth = min(max(-volume / clay.swelling, -20.0), 20.0)
+    mean = first * math.exp(growth)
+    shear = clay.shear + clay.shear_over_bulk * first / clay.swelling * _secant(growth, mean / first)[0]
+    deviator = _trial_deviator((ss, se, ee), shear)
     kept = 1.0
     ratio = 0.0
     if (deviator / clay.slope) ** 2 + mean * (mean - size) > 1e-12 * size**2:
-        mean, size, angle = _return(clay, first, mean, size, (ss, se, ee))
-        shear, deviator = _elastic(clay, first, mean, (ss, se, ee))
-        kept = min(clay.slope * size * math.sin(angle) / (2 * deviator + 1e-300), 1.0)
-        ratio = math.tan(angle / 2)
+        point = _return(clay, Trial(first, mean, size, (ss, se, ee)), guess or deviator / (clay.slope * mean))
+        ratio = point.ratio
+        mean = point.mean
+        size = point.size
+        shear = point.shear
+        kept = min(clay.slope * mean * ratio / (point.deviator + 1e-300), 1.0)
     for i in range(len(stress)):
         if i < 3:
             stress[i] = kept * (before[i] - centre + 2 * shear * (strain[i] - volume / 3)) + clay.suction - mean
@@ -214,13 +264,13 @@ def _respond(clay: Clay, before: Array, strain: Array, size: float, stress: Arra
 def update(clay: Clay, point: Point, before: Array, strain: Array, state: Any, stress: Array, tangent: Array) -> int:
     count = len(stress)
     size = max(state.cap, 2 * clay.suction)
-    state.cap, ratio = _respond(clay, before, strain, size, stress)
+    state.cap, ratio = _respond(clay, before, strain, size, 0.0, stress)
     nudged = point.work[OWN, :count]
     moved = point.work[OWN + 1, :count]
     for j in range(len(tangent)):
         for i in range(count):
             nudged[i] = strain[i] + NUDGE * clay.swelling * (i == j)
-        _respond(clay, before, nudged, size, moved)
+        _respond(clay, before, nudged, size, ratio, moved)
         for i in range(count):
             tangent[i, j] = (moved[i] - stress[i]) / (NUDGE * clay.swelling)
     return FAILED if math.isnan(ratio) else IN_SHEAR if ratio > CRITICAL else HARDENING
