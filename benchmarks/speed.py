@@ -7,6 +7,7 @@ On the slope, terrafem finds both the associated factor and Davis's, and Davis's
 dilation. The plastic block is Tresca in terrafem and von Mises in OpenSeesPy, matched in plane strain. Every step of a
 block, on every side, must balance to 1e-4 of the force that it adds. For that, terrafem takes each step as a stage.
 In seepage both sides have the same nodes. In consolidation they have the same cells and the same 50 steps.
+In the dig, terrafem chooses its steps, and Kratos takes four in each lift.
 """
 
 from __future__ import annotations
@@ -48,7 +49,7 @@ class Race:
     name: str
     peer: Peer
     problem: str
-    meshes: tuple[float, float]  # terrafem's and the peer's: a cell size for the slope, cells across for a block
+    meshes: tuple[float, float]  # terrafem's and the peer's: a cell size for the slope, cells across a block, or steps
     answer: str
     tolerance: float
     target: float | None
@@ -63,8 +64,9 @@ RACES = (
     Race("elastic block against Kratos", KRATOS, "elastic_block", (320, 320), "settlement", 0.001, None),
     Race("seepage", XSLOPE, "dam", (100, 100), "discharge", 0.1, 8),
     Race("consolidation", replace(KRATOS, repeats=0), "consolidation", (50, 50), "settlement", 0.01, 10),
+    Race("dig", replace(KRATOS, repeats=0), "staged_dig", (0, 4), "movement of the wall", 0.05, 10, 10),
 )
-PARTS = (*(peer.side for peer in (XSLOPE, OPENSEES, KRATOS)), "seepage", "consolidation")
+PARTS = (*(peer.side for peer in (XSLOPE, OPENSEES, KRATOS)), "seepage", "consolidation", "dig")
 
 
 @dataclass(frozen=True)

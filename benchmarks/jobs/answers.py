@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from benchmarks.jobs.models import Tables
 from benchmarks.jobs.worker import FORCES
@@ -15,20 +14,7 @@ from benchmarks.jobs.worker import FORCES
 Fields = dict[str, dict[str, list[Any]]]
 
 LIMITS = ("factor_of_safety", "factor_of_safety_associated", "collapse_multiplier")
-SAME_PLACE = 1e-6  # metres
 ROUND_OFF = 1e-6  # of the largest value of a kind in the whole job
-
-
-def same_mesh(first: Tables, second: Tables) -> bool:
-    """Whether the nodes and the cells' centres coincide, however they are numbered."""
-
-    def places(mesh: Tables) -> Any:
-        nodes = np.array(mesh["nodes"])
-        return np.vstack([nodes, *(nodes[np.array(cells)].mean(axis=1) for _, cells, _ in mesh["blocks"])])
-
-    ours, theirs = places(first), places(second)
-    gaps = KDTree(ours).query(theirs)[0], KDTree(theirs).query(ours)[0]
-    return len(ours) == len(theirs) and all(gap.max() < SAME_PLACE for gap in gaps)
 
 
 def key_answers(stages: list[Tables]) -> dict[str, float | None]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from benchmarks import soil_mix, stabilised_wall
+from benchmarks import stabilised_wall
 
 Tables = dict[str, Any]
 
@@ -180,12 +180,6 @@ def horseshoe_tunnel() -> Tables:
 def low_bound_wall() -> Tables:
     """The 17 m stabilised wall with its weaker fill: every load case and both factors."""
     return stabilised_wall.LOW_BOUND_TABLES
-
-
-def short_stirrup(diameters: int) -> Tables:
-    """Section AA' of the soil-mix wall, with a 0.4 m stirrup bent to a radius of so many bar diameters."""
-    changes = dict(section="AA", stirrup_length=0.4, radius=diameters / 100)
-    return soil_mix.TABLES | dict(soil_mix=soil_mix.TABLES["soil_mix"] | changes)
 
 
 def without_safety(tables: Tables) -> Tables:

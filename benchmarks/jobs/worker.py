@@ -1,7 +1,4 @@
-"""python -P worker.py REQUEST OUTCOME: solve one model with whichever terrafem is on the path. Both files are JSON.
-
-The release runs this file too, so it imports nothing from `benchmarks` and uses only the release's public names.
-"""
+"""python -P worker.py REQUEST OUTCOME: solve one model. Both files are JSON."""
 
 from __future__ import annotations
 
@@ -37,28 +34,18 @@ def _fields(stage: Any, nodes: Any) -> dict[str, list[Any]]:
 
 
 def solve(request: dict[str, Any]) -> dict[str, Any]:
-    import numpy as np
 
     import fem
 
     if request["warm_up"]:
         fem.Model(**WARM_UP).solve(progress=False).summary()
     tables, start = request["tables"], time.perf_counter()
-    if mesh := request["mesh"]:
-        fem.Model(**tables).check()  # a side that is handed a mesh still pays for making its own
-        blocks = tuple(fem.Cells(shape, np.array(nodes), np.array(region)) for shape, nodes, region in mesh["blocks"])
-        data = fem.Mesh(np.array(mesh["nodes"]), blocks, tuple(mesh["regions"]))
-        regions = {name: dict(material=region["material"]) for name, region in tables["regions"].items()}
-        tables = tables | dict(mesh=dict(data=data), regions=regions)
     results = fem.Model(**tables).solve(progress=False)
     summary, seconds, used = results.summary(), time.perf_counter() - start, results.mesh
-    cells = [(block.shape, block.nodes.tolist(), block.region.tolist()) for block in used.blocks]
     sampled = [stage for stage in results.stages if request["fields"] and "max_movement" in stage.summary()]
     return dict(
-        home=str(Path(fem.__file__).resolve().parents[1]),
         seconds=seconds,
         summary=summary,
-        mesh=dict(nodes=used.nodes.tolist(), blocks=cells, regions=used.regions),
         fields={stage.name: _fields(stage, used.nodes) for stage in sampled},
     )
 

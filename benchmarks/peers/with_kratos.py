@@ -20,6 +20,7 @@ from KratosMultiphysics.GeoMechanicsApplication.geomechanics_U_Pw_solver import 
 from KratosMultiphysics.python_linear_solver_factory import ConstructSolver
 
 from benchmarks.peers import problems as given
+from benchmarks.peers.kratos_dig import staged_dig  # noqa: F401 (each side's problems are found by name)
 from benchmarks.peers.problems import Answer
 
 LINEAR_SOLVER = dict(

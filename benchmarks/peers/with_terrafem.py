@@ -6,6 +6,7 @@ import numpy as np
 
 import fem
 from benchmarks.peers import problems as given
+from benchmarks.peers import staged_dig as cut
 from benchmarks.peers.problems import Answer
 from benchmarks.tables import model_of
 
@@ -86,3 +87,22 @@ def consolidation(across: int) -> Answer:
         solver=dict(tolerance=given.TOLERANCE),
     ).solve(progress=False)
     return Answer(-float(results.stage().at("uy", (0, top))), 2 * len(results.mesh.nodes))
+
+
+def staged_dig(steps: int) -> Answer:
+    """The movement of the wall's top. With no `steps`, they are automatic."""
+    nodes, cells, region = cut.mesh()
+    at_rest = dict(unit_weight=cut.UNIT_WEIGHT, k0=cut.K0)
+    sand = dict(young=cut.YOUNG, poisson=cut.POISSON, cohesion=cut.COHESION, friction=cut.FRICTION, dilation=0)
+    concrete = dict(young=cut.WALL_YOUNG, poisson=cut.WALL_POISSON)
+    lifts = [dict(name=name, remove=[name], steps=steps or None) for name in cut.REGIONS[cut.FIRST_LIFT :]]
+    results = model_of(
+        materials=dict(sand=COULOMB | at_rest | sand, concrete=ELASTIC | at_rest | concrete),
+        regions={name: dict(material="concrete" if name == "wall" else "sand") for name in cut.REGIONS},
+        mesh=dict(data=fem.Mesh(nodes, (fem.Cells("t6", cells, region),), cut.REGIONS)),
+        stages=[dict(name="start", initial="k0"), *lifts],
+        solver=dict(tolerance=given.TOLERANCE),
+    ).solve(progress=False)
+    if not results.converged:
+        raise RuntimeError("the cut did not stand")
+    return Answer(-float(results.stage().at("ux", cut.TOP_OF_WALL)), 2 * len(nodes))
