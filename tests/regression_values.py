@@ -22,6 +22,7 @@ OF_A_STAGE = (
     "relax", "heave_factor",
 )  # fmt: skip
 FILES = [*sorted(EXAMPLES.rglob("*.toml")), *sorted((ROOT / "tests/fem/meeting/models").glob("*.toml"))]
+FILES.remove(ROOT / "tests/fem/meeting/models/k0_split_surcharge.toml")  # nothing moves in it, so it has no such values
 CASES = {path.relative_to(ROOT).as_posix(): path for path in FILES} | {str(job): job for job in covering()}
 
 
