@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
-PACKAGES = ("elements", "fem", "materials", "meshes")
+PACKAGES = ("fem", "elements", "materials", "meshes")
 
 
 def fingerprint(*values: Any) -> str:
@@ -47,15 +47,22 @@ def _feed(value: Any, add: Callable[[Any], None]) -> None:
 
 
 @cache
+def solver_hash() -> str:
+    """Of the source alone. It is the same on every machine, whatever its line endings."""
+    root = Path(__file__).parents[1]
+    digest = hashlib.sha256()
+    for package in PACKAGES:
+        for path in sorted((root / package).rglob("*.py"), key=Path.as_posix):
+            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+@cache
 def of_program() -> str:
     """Of its own source, its numerical libraries and the processor, all of which decide the last digits."""
     import numba
     import scipy
     from llvmlite import binding
 
-    root = Path(__file__).parents[1]
-    sources = hashlib.sha256()
-    for path in sorted(path for package in PACKAGES for path in (root / package).rglob("*.py")):
-        sources.update(path.read_bytes())
     versions = platform.python_version(), np.__version__, scipy.__version__, numba.__version__
-    return fingerprint(sources.hexdigest(), versions, binding.get_process_triple(), binding.get_host_cpu_name())
+    return fingerprint(solver_hash(), versions, binding.get_process_triple(), binding.get_host_cpu_name())

@@ -6,6 +6,7 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
+from typing import get_args
 
 import numpy as np
 
@@ -145,3 +146,9 @@ def layered(element, sand, **tables):
 def python(code, folder, **environment):
     environment = os.environ | {"PYTHONPATH": str(ROOT)} | environment
     return subprocess.run([sys.executable, "-c", code], cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def types_within(annotation):
+    yield annotation
+    for argument in get_args(annotation):
+        yield from types_within(argument)

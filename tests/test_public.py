@@ -8,7 +8,7 @@ from functools import cache
 from typing import get_args
 
 import pytest
-from support import BASE, ELASTIC, EXAMPLES, RIGHT, ROOT, TOP, block, coulomb, slope
+from support import BASE, ELASTIC, EXAMPLES, RIGHT, ROOT, TOP, block, coulomb, slope, types_within
 
 import fem
 from fem.api import ModelFile
@@ -69,16 +69,10 @@ def command():
             yield " ".join([name, *(action.option_strings[-1:] or [action.dest]), *(action.choices or ())])
 
 
-def _inside(annotation):
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _inside(argument)
-
-
 def file(table=ModelFile, prefix=""):
     """Each key with its default, and each word that a key may be."""
     for name, field in table.model_fields.items():
-        kinds = list(_inside(field.annotation))
+        kinds = list(types_within(field.annotation))
         plain = not field.is_required() and field.default_factory is None and field.default not in (None, (), {}, "")
         yield prefix + name + f" = {field.default}" * plain
         yield from (f"{prefix}{name} : {word}" for word in kinds if isinstance(word, str))

@@ -1,6 +1,6 @@
-"""Running safety stages beside the construction, on spare cores.
+"""Running safety and design stages beside the construction, on spare cores.
 
-No later stage sees a safety stage, so it needs only a snapshot. Each spare core has its own construction in which to
+No later stage sees one of them, so it needs only a snapshot. Each spare core has its own construction in which to
 restore one. The kernels release Python's lock, so threads serve, and the results are the same to the last digit.
 """
 

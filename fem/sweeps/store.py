@@ -7,26 +7,17 @@ import json
 import uuid
 from collections.abc import Mapping
 from dataclasses import asdict, fields, is_dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fem.fingerprints import solver_hash
 from fem.results.files.folder import writing_to
 from fem.sweeps.job import CRASHED, INVALID, KILLED, Answer, Job
-from fem.sweeps.worker import ROOT
 
 FOLDER = ".terrafem-cases"
-
-
-@cache
-def solver_hash() -> str:
-    digest = hashlib.sha256()
-    for package in ("fem", "elements", "materials", "meshes"):
-        for path in sorted((ROOT / package).rglob("*.py"), key=Path.as_posix):
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
 
 
 @lru_cache(maxsize=64)

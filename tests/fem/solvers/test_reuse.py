@@ -10,12 +10,11 @@ import subprocess
 import sys
 from dataclasses import replace
 from types import SimpleNamespace
-from typing import get_args
 
 import numpy as np
 import pytest
 from jobs import Job, covering
-from support import ELASTIC, EXAMPLES, ROOT, box, coulomb
+from support import ELASTIC, EXAMPLES, ROOT, box, coulomb, types_within
 
 import fem
 from fem.api import data_of
@@ -86,14 +85,8 @@ def solve(tables, folder=None):
     return fem.Model(**tables).solve(progress=False, reuse=folder)
 
 
-def _inside(annotation):
-    yield annotation
-    for argument in get_args(annotation):
-        yield from _inside(argument)
-
-
 def _tables_in(field):
-    return [kind for kind in _inside(field.annotation) if type(kind) is type(Table) and issubclass(kind, Table)]
+    return [kind for kind in types_within(field.annotation) if type(kind) is type(Table) and issubclass(kind, Table)]
 
 
 def changes_of(table):

@@ -39,9 +39,6 @@ class Reinforcements(Structures):
         for name, parts in self.families.items():
             yield from (Piece(name, part, part.active, part.positions) for part in parts)
 
-    def at_capacity(self) -> list[str]:
-        return [name for name, parts in self.families.items() if any(part.at_capacity().any() for part in parts)]
-
     def read(self) -> Readings:
         readings = {}
         for name, parts in self.families.items():
